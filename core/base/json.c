@@ -1,0 +1,70 @@
+#include "base/json.h"
+
+#include <kestrel/error.h>
+#include <math.h>
+
+static JsonNode *real_node(double value) {
+    JsonNode *node = json_node_alloc();
+    return isfinite(value) ? json_node_init_double(node, value) : json_node_init_null(node);
+}
+
+void kestrel_json_set_real(JsonObject *object, const char *key, double value) {
+    json_object_set_member(object, key, real_node(value));
+}
+
+void kestrel_json_set_reals(JsonObject *object, const char *key, const double *values,
+                            size_t count) {
+    JsonArray *array = json_array_new();
+    for (size_t i = 0; i < count; i++) {
+        json_array_add_element(array, real_node(values[i]));
+    }
+    json_object_set_array_member(object, key, array);
+}
+
+void kestrel_json_set_missing(JsonObject *object, const char *key, const char *reason) {
+    json_object_set_null_member(object, key);
+    json_object_set_string_member(kestrel_json_object(object, "reasons"), key, reason);
+}
+
+double kestrel_json_get_real(JsonObject *object, const char *key) {
+    JsonNode *node = json_object_get_member(object, key);
+    return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_double(node) : NAN;
+}
+
+const char *kestrel_json_get_reason(JsonObject *object, const char *key) {
+    JsonNode *reasons = json_object_get_member(object, "reasons");
+    if (!reasons || !JSON_NODE_HOLDS_OBJECT(reasons)) {
+        return NULL;
+    }
+    return json_object_get_string_member_with_default(json_node_get_object(reasons), key, NULL);
+}
+
+JsonObject *kestrel_json_object(JsonObject *object, const char *key) {
+    if (!json_object_has_member(object, key)) {
+        json_object_set_object_member(object, key, json_object_new());
+    }
+    return json_object_get_object_member(object, key);
+}
+
+JsonArray *kestrel_json_array(JsonObject *object, const char *key) {
+    if (!json_object_has_member(object, key)) {
+        json_object_set_array_member(object, key, json_array_new());
+    }
+    return json_object_get_array_member(object, key);
+}
+
+char *kestrel_json_to_text(JsonObject *object, gboolean pretty) {
+    g_autoptr(JsonNode) node = json_node_init_object(json_node_alloc(), object);
+    return json_to_string(node, pretty);
+}
+
+JsonObject *kestrel_json_from_text(const char *text, GError **error) {
+    g_autoptr(GError) cause = NULL;
+    g_autoptr(JsonNode) node = json_from_string(text, &cause);
+    if (!node || !JSON_NODE_HOLDS_OBJECT(node)) {
+        kestrel_fail(error, KESTREL_ERROR_INPUT, "not a JSON object%s%s", cause ? ": " : "",
+                     cause ? cause->message : "");
+        return NULL;
+    }
+    return json_node_dup_object(node);
+}

@@ -1,0 +1,33 @@
+/* The plugins that can be found, loaded with libltdl. */
+#ifndef KESTREL_LOADER_CATALOG_H
+#define KESTREL_LOADER_CATALOG_H
+
+#include <kestrel/plugin.h>
+
+typedef struct KestrelCatalog KestrelCatalog;
+
+typedef struct {
+    /* A copy of the descriptor. It and its method table are padded with zeros to today's size. */
+    KestrelPlugin plugin;
+    char *path;
+    void *handle;
+} KestrelModule;
+
+/* Loads the built-in plugins, and those in `paths` (ends with NULL; may be NULL) and in
+ * KESTREL_PLUGIN_PATH. After that the catalog is read-only, so threads may share it. */
+KestrelCatalog *kestrel_catalog_new(const char *const *paths, GError **error);
+void kestrel_catalog_free(KestrelCatalog *catalog);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelCatalog, kestrel_catalog_free)
+
+/* Sorted by kind, then by name. */
+size_t kestrel_catalog_size(const KestrelCatalog *catalog);
+const KestrelModule *kestrel_catalog_at(const KestrelCatalog *catalog, size_t index);
+/* NULL if there is none. */
+const KestrelModule *kestrel_catalog_find(const KestrelCatalog *catalog, const char *name);
+/* NULL if the module does not export it. */
+const void *kestrel_module_symbol(const KestrelModule *module, const char *symbol);
+
+/* "formulation", "background", "discretization", "boundary", "initial-data" or "diagnostic". */
+const char *kestrel_kind_name(KestrelKind kind);
+
+#endif

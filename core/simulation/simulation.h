@@ -1,0 +1,81 @@
+/* A model on a grid, with the plugins of run.plugins wired together.
+ * With a team, every function that computes is collective. */
+#ifndef KESTREL_SIMULATION_SIMULATION_H
+#define KESTREL_SIMULATION_SIMULATION_H
+
+#include "config/config.h"
+#include "parallel/team.h"
+#include <kestrel/diagnostic.h>
+
+/* Refuses bad input, and a run that does not fit in memory. The config must outlive it. */
+KestrelSimulation *kestrel_simulation_new(const KestrelConfig *config, const KestrelTeam *team,
+                                          int threads, GError **error);
+void kestrel_simulation_free(KestrelSimulation *simulation);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSimulation, kestrel_simulation_free)
+
+/* The listed plugin of a kind, or NULL; of several, the first. */
+const KestrelModule *kestrel_listed_module(const KestrelConfig *config, KestrelKind kind);
+
+/* The discretization's order of convergence; 0 if it is spectral. */
+int kestrel_simulation_order(const KestrelSimulation *simulation);
+/* The highest j that the angular grid of a shell keeps. */
+int kestrel_simulation_max_j(const KestrelSimulation *simulation);
+
+/* ---- Time stepping ---- */
+
+/* Sets the state to the initial data. */
+void kestrel_simulation_initialize(KestrelSimulation *simulation);
+
+/* The longest step to take between two times: run.time_step, or a stable one. It depends on the
+ * config and the two times alone, never on the state, the threads or the ranks. */
+double kestrel_simulation_time_step(KestrelSimulation *simulation, double from, double to);
+/* The same, ignoring run.time_step and run.time_step_safety: where RK4 turns unstable. */
+double kestrel_simulation_stability_limit(KestrelSimulation *simulation, double from, double to);
+
+/* One RK4 step from one time to the next. On a blow-up the state stays as it was, and the error
+ * names the time, the field and the place. */
+gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, double to,
+                                 GError **error);
+
+/* ---- Diagnostics ---- */
+
+/* The columns of all diagnostics, without "time". */
+const KestrelColumn *kestrel_simulation_columns(const KestrelSimulation *simulation, size_t *count);
+/* Brings every registry field up to `time`, and gives one value for each column. */
+void kestrel_simulation_measure(KestrelSimulation *simulation, double time, double *values);
+/* The fields to store as snapshots, ending with NULL, and their interval; or NULL. */
+const char *const *kestrel_simulation_snapshots(const KestrelSimulation *simulation,
+                                                double *interval);
+
+/* ---- Fields as plain arrays ---- */
+
+/* NULL if there is none. "state" and "coordinates" always exist, and "perturbation" is valid from
+ * kestrel_simulation_measure until the next step. */
+const KestrelField *kestrel_simulation_find(const KestrelSimulation *simulation, const char *name);
+
+/* A block of the grid's shape. Its values are [component][count 0][count 1][count 2]. */
+typedef struct {
+    int start[3], count[3];
+} KestrelBlock;
+
+typedef gboolean (*KestrelBlockFunc)(void *user, const KestrelBlock *block, double *values,
+                                     GError **error);
+
+/* Hands a field to `write` on rank 0, block by block. No rank holds all of it. */
+gboolean kestrel_simulation_export(KestrelSimulation *simulation, const KestrelField *field,
+                                   KestrelBlockFunc write, void *user, GError **error);
+/* Sets the state. Each rank calls `read` for its own blocks. */
+gboolean kestrel_simulation_import(KestrelSimulation *simulation, KestrelBlockFunc read, void *user,
+                                   GError **error);
+
+/* The coordinate along one axis of the shape: x, y, z, or r, θ, φ, or the member of a multiplet.
+ * Subdomains repeat their shared edge. */
+void kestrel_simulation_axis(const KestrelSimulation *simulation, int axis, double *values);
+
+/* The perturbation of the last measurement, interpolated to the centres of count[k] equal cells
+ * along each discretized axis, and kept as it is along angles, multiplets and axes of one point.
+ * Returns [component][count 0][count 1][count 2], and corrects `count`. Free with g_free. Not for
+ * a team. */
+double *kestrel_simulation_sample(KestrelSimulation *simulation, int count[3]);
+
+#endif

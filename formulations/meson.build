@@ -1,0 +1,3 @@
+foreach name : []
+  formulations += {name: files(name / name + '.c')}
+endforeach

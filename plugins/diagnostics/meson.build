@@ -1,0 +1,4 @@
+foreach name : [
+]
+  plugins += {name: files(name + '.c')}
+endforeach

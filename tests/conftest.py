@@ -1,0 +1,60 @@
+"""What the end-to-end tests share. KESTREL_BUILD names the build folder."""
+
+import csv
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("KESTREL_BUILD", ROOT / "build")).resolve()
+KESTREL = BUILD / "kestrel"
+EXAMPLES = ROOT / "examples"
+DATA = ROOT / "tests" / "data"
+
+
+def read_csv(path):
+    """The rows of a CSV file, as dictionaries of text."""
+    with open(path, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def column(path, name):
+    """One column of a CSV file, as numbers."""
+    return [float(row[name] or "nan") for row in read_csv(path)]
+
+
+class Kestrel:
+    """Runs the command in a scratch folder, on one thread unless told otherwise."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def command(self, *arguments, settings=None, threads=1):
+        words = [str(KESTREL), *map(str, arguments), "--threads", str(threads)]
+        for key, value in (settings or {}).items():
+            words += ["--set", f"{key}={value}"]
+        return words
+
+    def __call__(self, *arguments, settings=None, threads=1, code=0, launcher=(), **options):
+        """Returns the finished process, after checking its exit code."""
+        words = [*launcher, *self.command(*arguments, settings=settings, threads=threads)]
+        options.setdefault("timeout", 1800)
+        done = subprocess.run(words, cwd=self.folder, capture_output=True, text=True, **options)
+        assert done.returncode == code, done.stderr + done.stdout
+        return done
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+    def write(self, text, name="test.ini"):
+        path = self.folder / name
+        path.write_text(text, encoding="utf-8")
+        return path
+
+
+@pytest.fixture
+def kestrel(tmp_path):
+    return Kestrel(tmp_path)

@@ -1,0 +1,29 @@
+cunit = dependency('cunit', required: get_option('tests'))
+if not cunit.found()
+  subdir_done()
+endif
+
+test_include = include_directories('.')
+test_support = declare_dependency(
+  link_with: static_library('test-support', files('support/suite.c'),
+    c_args: '-DKESTREL_TEST_DATA="@0@"'.format(meson.current_source_dir() / 'data'),
+    include_directories: test_include,
+    dependencies: [core_dep, cunit],
+  ),
+  include_directories: test_include,
+  dependencies: [core_dep, cunit],
+)
+
+# Each folder adds its CUnit suites, as name: sources. Its test_*.py files run the command.
+unit_tests = {}
+foreach folder : ['config', 'kit', 'numerics', 'spacetimes', 'run', 'stability', 'search', 'bench']
+  subdir(folder)
+endforeach
+
+foreach name, sources : unit_tests
+  test(name, executable('test-' + name, sources, dependencies: test_support),
+    depends: plugin_modules,
+    suite: 'unit',
+    timeout: 300,
+  )
+endforeach
