@@ -19,7 +19,7 @@ typedef struct {
     size_t bytes;
 } KestrelMessage;
 
-/* Only the thread that started the process calls the rest. */
+/* Only one thread at a time calls the rest. */
 
 /* Starts all the messages, and waits for them. Allocates nothing. */
 void kestrel_team_exchange(const KestrelTeam *team, const KestrelMessage *messages, int count);

@@ -1,0 +1,146 @@
+#include "parallel/launch.h"
+
+#include "parallel/transport.h"
+#include <dlfcn.h>
+#include <omp.h>
+#include <sched.h>
+#include <string.h>
+
+#define MODULE_FILE "kestrel-mpi.so"
+
+enum { UNKNOWN_SIZE = -1 };
+
+/* The innermost launcher comes first: inside an allocation, mpirun starts its daemons with srun.
+ * SLURM_NTASKS is no sign of a launcher, since the batch script itself has it. */
+static const char *const size_variables[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE",
+                                             "SLURM_STEP_NUM_TASKS"};
+
+static gint64 launched_ranks(const char **variable) {
+    const char *declined = g_getenv("KESTREL_NO_MPI");
+    if (declined && *declined && strcmp(declined, "0") != 0) {
+        return 1;
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(size_variables); i++) {
+        const char *text = g_getenv(size_variables[i]);
+        if (text) {
+            *variable = size_variables[i];
+            return MAX(1, g_ascii_strtoll(text, NULL, 10));
+        }
+    }
+    *variable = "PMIX_RANK";
+    return g_getenv(*variable) ? UNKNOWN_SIZE : 1;
+}
+
+/* The module lies below the library's folder: in kestrel/ once installed, in parallel/ as built. */
+static char *find_module(void) {
+    Dl_info library;
+    if (!dladdr(size_variables, &library)) {
+        return NULL;
+    }
+    g_autofree char *folder = g_path_get_dirname(library.dli_fname);
+    const char *const places[] = {"kestrel", "parallel"};
+    for (size_t i = 0; KESTREL_WITH_MPI && i < G_N_ELEMENTS(places); i++) {
+        g_autofree char *path = g_build_filename(folder, places[i], MODULE_FILE, NULL);
+        if (g_file_test(path, G_FILE_TEST_EXISTS)) {
+            return g_steal_pointer(&path);
+        }
+    }
+    return NULL;
+}
+
+static const KestrelTransport *load_transport(const char *variable, GError **error) {
+    g_autofree char *path = find_module();
+    if (!path) {
+        kestrel_fail(error, KESTREL_ERROR_INPUT,
+                     "started as one of several ranks (%s=%s), but this Kestrel has no MPI "
+                     "support; run it without the launcher, or install Open MPI and build with "
+                     "-Dmpi=enabled",
+                     variable, g_getenv(variable));
+        return NULL;
+    }
+    /* MPI's own components look for its symbols in the global scope. It is never unloaded. */
+    void *handle = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
+    const KestrelTransport *transport = handle ? dlsym(handle, "kestrel_transport") : NULL;
+    if (!transport) {
+        kestrel_fail(error, KESTREL_ERROR_SYSTEM, "cannot load MPI: %s", dlerror());
+        return NULL;
+    }
+    if (strcmp(transport->version, KESTREL_VERSION) != 0) {
+        kestrel_fail(error, KESTREL_ERROR_SYSTEM, "%s belongs to Kestrel %s, not %s; install again",
+                     path, transport->version, KESTREL_VERSION);
+        return NULL;
+    }
+    return transport;
+}
+
+/* With OMP_PROC_BIND this thread is already tied to one place, so the places count as well. */
+static void allowed_cores(cpu_set_t *allowed) {
+    CPU_ZERO(allowed);
+    sched_getaffinity(0, sizeof *allowed, allowed);
+    for (int place = 0; place < omp_get_num_places(); place++) {
+        const int count = omp_get_place_num_procs(place);
+        g_autofree int *cores = g_new(int, count);
+        omp_get_place_proc_ids(place, cores);
+        for (int i = 0; i < count; i++) {
+            CPU_SET(cores[i], allowed);
+        }
+    }
+}
+
+static int share_of_cores(const KestrelTeam *team) {
+    cpu_set_t allowed;
+    allowed_cores(&allowed);
+    int users[CPU_SETSIZE];
+    for (int core = 0; core < CPU_SETSIZE; core++) {
+        users[core] = CPU_ISSET(core, &allowed) ? 1 : 0;
+    }
+    team->transport->local_sum(team->self, users, CPU_SETSIZE);
+    double share = 0;
+    for (int core = 0; core < CPU_SETSIZE; core++) {
+        share += CPU_ISSET(core, &allowed) ? 1.0 / users[core] : 0;
+    }
+    return MAX(1, (int)(share + 1e-9));
+}
+
+gboolean kestrel_team_launch(KestrelTeam **team, GError **error) {
+    *team = NULL;
+    const char *variable = NULL;
+    const gint64 expected = launched_ranks(&variable);
+    if (expected == 1) {
+        return TRUE;
+    }
+    KestrelTeam joined = {.transport = load_transport(variable, error)};
+    if (!joined.transport) {
+        return FALSE;
+    }
+    joined.self = joined.transport->start(&joined.ranks);
+    if (!joined.self) {
+        return kestrel_fail(error, KESTREL_ERROR_SYSTEM,
+                            "this MPI library does not offer MPI_THREAD_SERIALIZED");
+    }
+    if (joined.ranks.size == 1) {
+        joined.transport->finish(joined.self);
+        return expected == UNKNOWN_SIZE ||
+               kestrel_fail(error, KESTREL_ERROR_INPUT,
+                            "%s=%s, but MPI sees one rank; use the mpirun of the MPI that Kestrel "
+                            "was built with, or srun --mpi=pmix, or set KESTREL_NO_MPI=1 to run "
+                            "each process by itself",
+                            variable, g_getenv(variable));
+    }
+    joined.cores = share_of_cores(&joined);
+    *team = g_memdup2(&joined, sizeof joined);
+    return TRUE;
+}
+
+void kestrel_team_finish(KestrelTeam *team) {
+    if (team) {
+        /* Waits for the slowest rank without spinning. */
+        kestrel_team_agree(team, TRUE, NULL);
+        team->transport->finish(team->self);
+        g_free(team);
+    }
+}
+
+int kestrel_team_default_threads(const KestrelTeam *team) {
+    return team && !g_getenv("OMP_NUM_THREADS") ? team->cores : omp_get_max_threads();
+}

@@ -1,0 +1,19 @@
+/* Joining the ranks that mpirun or srun started. */
+#ifndef KESTREL_PARALLEL_LAUNCH_H
+#define KESTREL_PARALLEL_LAUNCH_H
+
+#include "parallel/team.h"
+
+/* Loads and starts MPI if a launcher started several ranks; otherwise the team is NULL. Call it
+ * once. On failure no rank knows of another, so each reports the error itself. */
+gboolean kestrel_team_launch(KestrelTeam **team, GError **error);
+
+/* Collective; NULL does nothing. Print and flush first: once one rank has left with an exit code
+ * other than 0, the launcher kills the rest. */
+void kestrel_team_finish(KestrelTeam *team);
+
+/* The threads to use unless told otherwise: OMP_NUM_THREADS, or else the cores that this process
+ * may run on, with each core divided among the ranks that may run on it. */
+int kestrel_team_default_threads(const KestrelTeam *team);
+
+#endif

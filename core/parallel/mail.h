@@ -1,0 +1,19 @@
+/* Messages of any length whose sender is not known in advance. Any thread may use these, but only
+ * one at a time, and not while another is in a function of team.h. */
+#ifndef KESTREL_PARALLEL_MAIL_H
+#define KESTREL_PARALLEL_MAIL_H
+
+#include "parallel/team.h"
+
+void kestrel_mail_send(const KestrelTeam *team, int peer, int tag, const void *data, size_t bytes);
+/* The oldest message with this tag, or NULL if none has arrived. `peer` may be NULL. */
+GBytes *kestrel_mail_poll(const KestrelTeam *team, int tag, int *peer);
+
+/* Sleeps for a small share of the time since `since` (g_get_monotonic_time), so that a loop of
+ * polls is prompt after short waits and leaves the core free during long ones. */
+void kestrel_mail_pause(gint64 since);
+
+/* Collective. Every rank gets a copy of the root's text, which may be NULL. */
+char *kestrel_mail_broadcast_text(const KestrelTeam *team, int root, const char *text);
+
+#endif
