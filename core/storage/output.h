@@ -1,8 +1,12 @@
-/* An output folder. Under MPI only rank 0 touches it, and on other ranks these do nothing. */
+/* An output folder. Under MPI only rank 0 touches it: on other ranks the functions that take a
+ * KestrelOutput write nothing, and those that take a folder are not to be called. */
 #ifndef KESTREL_STORAGE_OUTPUT_H
 #define KESTREL_STORAGE_OUTPUT_H
 
 #include "job/job.h"
+
+/* Of every stored file. It rises only when an older Kestrel would misread a newer file. */
+enum { KESTREL_FORMAT_VERSION = 1 };
 
 typedef enum {
     KESTREL_OUTPUT_NEW,    /* refuse an existing result */
@@ -27,14 +31,19 @@ const char *kestrel_output_folder(const KestrelOutput *output);
 /* The path of a file in the folder. */
 char *kestrel_output_path(const KestrelOutput *output, const char *name);
 /* Records that a file is Kestrel's own, before it is made, so that --force may remove it. Refuses
- * to take over a file that is not. */
+ * to take over a file that is not. The name may have subfolders, which are made. Thread-safe. */
 gboolean kestrel_output_claim(const char *folder, const char *name, GError **error);
 /* Claims a file and replaces it whole: write, sync, rename. */
 gboolean kestrel_output_write(const char *folder, const char *name, const char *bytes,
                               size_t length, GError **error);
+/* Removes a file of Kestrel's own, if it exists. */
+gboolean kestrel_output_remove(const char *folder, const char *name, GError **error);
 
-/* Writes summary.json, after adding the command, the format version and the program's version. */
+/* Writes summary.json, after adding the command, the format version and the program's version.
+ * A summary with "unchanged": true is that of a finished result, and is not written again. */
 gboolean kestrel_output_finish(KestrelOutput *output, JsonObject *summary, GError **error);
 JsonObject *kestrel_output_read_summary(const char *folder, GError **error);
+/* Refuses a format version that is newer than this program's, or NaN. */
+gboolean kestrel_output_check_format(const char *source, double version, GError **error);
 
 #endif
