@@ -4,6 +4,8 @@
 
 #include "loader/catalog.h"
 
+enum { KESTREL_MAX_CONFIG_BYTES = 16 << 20, KESTREL_MAX_CONFIG_KEYS = 4096 };
+
 typedef struct KestrelConfig KestrelConfig;
 
 /* A section of the core. Plugins declare theirs in their descriptor. */
@@ -13,7 +15,8 @@ typedef struct {
     /* If set, keys that `parameters` lacks are kept as text for `check`, and this describes them.
      */
     const char *other_keys;
-    /* Optional. Runs after every section has its typed values. */
+    /* Optional. Runs after every section has its typed values, if this one is written. Keys that
+     * are refused already read as NaN, empty text or their default. */
     gboolean (*check)(const KestrelSection *section, const KestrelConfig *config, GError **error);
 } KestrelSchema;
 
@@ -26,6 +29,11 @@ KestrelConfig *kestrel_config_copy(const KestrelConfig *config);
 void kestrel_config_free(KestrelConfig *config);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelConfig, kestrel_config_free)
 
+/* The file's name, as messages give it. */
+const char *kestrel_config_name(const KestrelConfig *config);
+/* Whether the text or a change has this section. */
+gboolean kestrel_config_has_section(const KestrelConfig *config, const char *name);
+
 /* Each change needs a new validation. kestrel_config_override takes "section.key=value", as --set
  * does. A NULL value removes the key, and a NULL key the section. */
 void kestrel_config_override(KestrelConfig *config, const char *assignment);
@@ -33,6 +41,8 @@ void kestrel_config_set(KestrelConfig *config, const char *section, const char *
                         const char *value);
 void kestrel_config_set_real(KestrelConfig *config, const char *section, const char *key,
                              double value);
+/* Removes a key, or with NULL the section. Returns whether it was there. */
+gboolean kestrel_config_remove(KestrelConfig *config, const char *section, const char *key);
 
 /* Reports every mistake, one on a line. `schemas` ends with NULL. It and the catalog must outlive
  * the config and its copies. */
@@ -51,7 +61,10 @@ const KestrelParameter *kestrel_section_parameter(const KestrelSection *section,
 /* The undeclared keys of a section with `other_keys`, in the order given. Ends with NULL. Read
  * them with kestrel_get_text. */
 const char *const *kestrel_section_other_keys(const KestrelSection *section);
-/* The config with every default filled in. Reading it gives the same values, bit for bit. */
+/* The value of a key as a config would hold it, or NULL. Equal values give equal text. */
+char *kestrel_section_format(const KestrelSection *section, const char *key);
+/* The sections that are written or listed, with their defaults filled in. Reading it gives the same
+ * values, bit for bit. */
 char *kestrel_config_to_text(const KestrelConfig *config);
 
 #endif

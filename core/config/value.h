@@ -14,5 +14,7 @@ const char *kestrel_format_real(char buffer[G_ASCII_DTOSTR_BUF_SIZE], double val
 
 /* The candidate (the list ends with NULL) that `name` may be a slip for, or NULL. */
 const char *kestrel_nearest_name(const char *name, const char *const *candidates);
+/* The end of a message: the nearest candidate as a question, or else all of them. */
+char *kestrel_suggest(const char *name, const char *const *candidates);
 
 #endif

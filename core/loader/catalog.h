@@ -29,5 +29,7 @@ const void *kestrel_module_symbol(const KestrelModule *module, const char *symbo
 
 /* "formulation", "background", "discretization", "boundary", "initial-data" or "diagnostic". */
 const char *kestrel_kind_name(KestrelKind kind);
+/* The folder of the built-in plugins, found from where the library lies; NULL if there is none. */
+char *kestrel_builtin_folder(void);
 
 #endif
