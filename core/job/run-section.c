@@ -12,11 +12,21 @@ static const KestrelParameter parameters[] = {
     {"start_time", KESTREL_REAL, .help = "The background sets the default, which is mostly 0"},
     {"end_time", KESTREL_REAL, .fallback = "100", .help = "When the evolution ends"},
     {"output_interval", KESTREL_REAL, .range = "(0, inf)",
-     .help = "The time between rows of the series"},
+     .help =
+         "The time between rows of the series; by default a round number that gives 200 to 500"},
+    {"fit_window", KESTREL_INTERVAL,
+     .help = "The times between which growth rates are fitted; by default they are chosen after "
+             "transients and before saturation"},
     {"time_step", KESTREL_REAL, .range = "(0, inf)",
      .help = "The longest step; by default it comes from the spectral radius of the operator"},
     {"time_step_safety", KESTREL_REAL, .fallback = "0.9", .range = "(0, 1]",
      .help = "The automatic step, as a share of the stability limit"},
+    {"checkpoint_interval", KESTREL_REAL, .range = "(0, inf)",
+     .help = "The simulation time between checkpoints; by default they go by wall time alone"},
+    {"checkpoint_wall_interval", KESTREL_REAL, .fallback = "600", .range = "(0, inf)",
+     .help = "The wall time between checkpoints, in seconds"},
+    {"wall_time_limit", KESTREL_REAL, .range = "(0, inf)",
+     .help = "Write a checkpoint and stop after this many seconds of `kestrel run`"},
     {0},
 };
 
