@@ -63,6 +63,11 @@ hid_t kestrel_hdf5_select(hid_t dataset, const size_t *start, const size_t *coun
     return space;
 }
 
+char *kestrel_hdf5_path(const char *group, const char *name) {
+    g_autofree char *plain = g_strdelimit(g_strdup(name), "/:", '_');
+    return g_strconcat(group, "/", plain, NULL);
+}
+
 gboolean kestrel_hdf5_has(KestrelHdf5 *file, const char *path) {
     KESTREL_HDF5_ENTER;
     kestrel_auto_hid object = H5Oopen(file->id, path, H5P_DEFAULT);

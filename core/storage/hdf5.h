@@ -15,6 +15,10 @@ typedef struct KestrelHdf5 KestrelHdf5;
 void kestrel_hdf5_free(KestrelHdf5 *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelHdf5, kestrel_hdf5_free)
 
+/* The path of a member of a group ("" is the root), for a name from a plugin or a user. Its "/" and
+ * ":", which mean something to HDF5 and to XDMF, become "_". Free with g_free. */
+char *kestrel_hdf5_path(const char *group, const char *name);
+
 /* ---- Writing. The first failure is kept for kestrel_hdf5_commit. Groups are made as needed. ----
  */
 
