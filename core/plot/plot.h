@@ -18,7 +18,7 @@ typedef struct {
 } KestrelCurve;
 
 typedef struct {
-    const char *name; /* NAME.gp, NAME.svg and NAME.png */
+    const char *name; /* NAME.gp, its numbers in NAME.dat, NAME.svg and NAME.png */
     const char *title;
     const char *x_label, *y_label, *z_label;
     gboolean log_x, log_y;
@@ -26,7 +26,9 @@ typedef struct {
     size_t count;
 } KestrelPlot;
 
-/* Writes the script, and runs it if gnuplot is there. Curves with nothing to show are left out. */
+/* Writes the script, and runs it if gnuplot is there. Curves with nothing to show, as for a missing
+ * column, are left out, and without any curve nothing is written. An empty cell breaks a line. A
+ * map is drawn as cells if its points form a grid, and otherwise as coloured points. */
 gboolean kestrel_plot_draw(const char *folder, const KestrelPlot *plot, GError **error);
 gboolean kestrel_plot_available(void);
 
