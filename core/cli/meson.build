@@ -1,1 +1,1 @@
-cli_sources = files('main.c')
+cli_sources = files('console.c', 'main.c', 'options.c', 'process.c', 'tools.c')

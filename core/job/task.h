@@ -1,0 +1,18 @@
+/* What the command needs of a task, beyond the public interface. */
+#ifndef KESTREL_JOB_TASK_H
+#define KESTREL_JOB_TASK_H
+
+#include "job/job.h"
+#include <kestrel/kestrel.h>
+
+enum { KESTREL_MAX_THREADS = 1024 };
+
+/* Makes kestrel_task_run collective: every rank gets the same error, and rank 0 the result. */
+void kestrel_task_set_team(KestrelTask *task, const KestrelTeam *team);
+/* The task owns it. NULL if the last run gave none. */
+JsonObject *kestrel_task_summary(const KestrelTask *task);
+
+/* Draws a stored result again, and returns its summary. */
+JsonObject *kestrel_result_plot(const char *folder, GError **error);
+
+#endif
