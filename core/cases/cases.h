@@ -39,5 +39,8 @@ GPtrArray *kestrel_cases_run(KestrelCases *cases, const KestrelRound *round, GEr
 
 /* How many results so far came from the journal. */
 size_t kestrel_cases_reused(const KestrelCases *cases);
+/* After the last round: whether this process is to write the command's files. Only rank 0 is, and
+ * not if the folder held the finished result already; then `summary` is marked "unchanged". */
+gboolean kestrel_cases_should_store(const KestrelCases *cases, JsonObject *summary);
 
 #endif

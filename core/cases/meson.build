@@ -1,0 +1,1 @@
+core_sources += files('cases.c', 'journal.c', 'ledger.c', 'relay.c')
