@@ -231,18 +231,17 @@ static void draw(const KestrelJob *job, const KestrelCommand *command, JsonObjec
     }
 }
 
-/* A failure to store outranks whatever ended the work. */
+/* The summary goes last, so that a result which has one is whole. A failure to store it outranks
+ * whatever ended the work. */
 static void store(const KestrelJob *job, const KestrelCommand *command, JsonObject *summary,
                   GError **error) {
-    if (json_object_get_boolean_member_with_default(summary, "unchanged", FALSE)) {
-        return;
+    if (command->plot) {
+        draw(job, command, summary);
     }
     g_autoptr(GError) cause = NULL;
     if (!kestrel_output_finish(job->output, summary, &cause)) {
         kestrel_fail(error, cause->code, "%s", cause->message);
         (*error)->code = cause->code;
-    } else if (command->plot) {
-        draw(job, command, summary);
     }
 }
 
@@ -282,7 +281,9 @@ static void execute(KestrelTask *task, const KestrelCommand *command, const Kest
     if (!summary || kestrel_team_rank(team) != 0) {
         return;
     }
-    if (output && kestrel_output_is_open(output)) {
+    if (json_object_get_boolean_member_with_default(summary, "unchanged", FALSE)) {
+        task->folder = g_strdup(folder.path);
+    } else if (kestrel_output_is_open(output)) {
         task->folder = g_strdup(folder.path);
         store(&job, command, summary, error);
     } else if (output && !*error) {
