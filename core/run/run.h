@@ -20,4 +20,12 @@ gboolean kestrel_run_check(const KestrelConfig *config, KestrelSimulation *simul
 JsonObject *kestrel_run_evolve(const KestrelJob *job, KestrelSimulation *simulation,
                                KestrelSeries **series, GError **error);
 
+/* Called right after the measurement of each row, of the `rows` that a whole run has. */
+typedef void (*KestrelRowFunc)(void *user, KestrelSimulation *simulation, size_t row, size_t rows);
+
+/* kestrel_run_evolve, with a look at the simulation at each output time. */
+JsonObject *kestrel_run_observe(const KestrelJob *job, KestrelSimulation *simulation,
+                                KestrelRowFunc observe, void *user, KestrelSeries **series,
+                                GError **error);
+
 #endif

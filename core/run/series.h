@@ -19,6 +19,8 @@ KestrelSeries *kestrel_series_new(const KestrelSimulation *simulation, size_t ca
 void kestrel_series_free(KestrelSeries *series);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSeries, kestrel_series_free)
 
+/* Makes room for this many more rows. */
+void kestrel_series_reserve(KestrelSeries *series, size_t rows);
 /* A new last row, to be filled. */
 double *kestrel_series_append(KestrelSeries *series);
 

@@ -1,0 +1,174 @@
+#include "run/fields-file.h"
+
+#include "grid/domain.h"
+#include <string.h>
+
+char **kestrel_component_names(const KestrelField *field) {
+    char **names = g_new0(char *, (size_t)field->components + 1);
+    for (int i = 0; i < field->components; i++) {
+        if (field->layout && kestrel_layout_size(field->layout) == field->components) {
+            names[i] = g_strdup(kestrel_layout_component(field->layout, i)->name);
+        } else if (strcmp(field->name, "coordinates") == 0) {
+            names[i] = g_strndup(&"xyz"[i], 1);
+        } else {
+            names[i] = g_strdup_printf("%d", i);
+        }
+    }
+    return names;
+}
+
+/* The members of a multiplet share their points on the z axis, so a picture sets them side by side.
+ */
+const char *const *kestrel_mesh_paths(const KestrelSimulation *simulation) {
+    static const char *const space[] = {"/coordinates/x", "/coordinates/y", "/coordinates/z"};
+    static const char *const sheet[] = {"/coordinates/member", "/coordinates/y", "/coordinates/z"};
+    return kestrel_simulation_problem(simulation)->geometry == KESTREL_MULTIPOLE ? sheet : space;
+}
+
+static void widen(const int narrow[3], size_t wide[3]) {
+    for (int k = 0; k < 3; k++) {
+        wide[k] = (size_t)narrow[k];
+    }
+}
+
+typedef struct {
+    KestrelHdf5 *file;
+    char **paths; /* of each component */
+} Transfer;
+
+static char **component_paths(const KestrelField *field) {
+    g_autofree char *group = kestrel_hdf5_path("", field->name);
+    char **paths = kestrel_component_names(field);
+    for (char **path = paths; *path; path++) {
+        g_autofree char *name = *path;
+        *path = kestrel_hdf5_path(group, name);
+    }
+    return paths;
+}
+
+/* The file keeps any failure for its commit. */
+static gboolean write_block(void *user, const KestrelBlock *block, double *values,
+                            G_GNUC_UNUSED GError **error) {
+    const Transfer *transfer = user;
+    size_t start[3];
+    size_t count[3];
+    widen(block->start, start);
+    widen(block->count, count);
+    for (char **path = transfer->paths; *path; path++) {
+        kestrel_hdf5_write_block(transfer->file, *path, start, count, values);
+        values += count[0] * count[1] * count[2];
+    }
+    return TRUE;
+}
+
+static gboolean read_block(void *user, const KestrelBlock *block, double *values, GError **error) {
+    const Transfer *transfer = user;
+    size_t start[3];
+    size_t count[3];
+    widen(block->start, start);
+    widen(block->count, count);
+    for (char **path = transfer->paths; *path; path++) {
+        if (!kestrel_hdf5_read_block(transfer->file, *path, 3, start, count, values, error)) {
+            return FALSE;
+        }
+        values += count[0] * count[1] * count[2];
+    }
+    return TRUE;
+}
+
+gboolean kestrel_fields_write(KestrelSimulation *simulation, const char *name, KestrelHdf5 *file,
+                              GError **error) {
+    const KestrelField *field = kestrel_simulation_find(simulation, name);
+    g_auto(GStrv) paths = component_paths(field);
+    if (file) {
+        size_t shape[3];
+        widen(kestrel_simulation_problem(simulation)->shape, shape);
+        for (char **path = paths; *path; path++) {
+            kestrel_hdf5_write(file, *path, 3, shape, NULL);
+        }
+        g_auto(GStrv) names = kestrel_component_names(field);
+        g_autofree char *list = kestrel_hdf5_path("components", name);
+        kestrel_hdf5_write_texts(file, list, (const char *const *)names, (size_t)field->components);
+    }
+    Transfer transfer = {file, paths};
+    return kestrel_simulation_export(simulation, field, write_block, &transfer, error);
+}
+
+static void write_members(const KestrelSimulation *simulation, KestrelHdf5 *file,
+                          const size_t shape[3]) {
+    g_autofree double *member = g_new(double, shape[0] * shape[1]);
+    for (size_t i = 0; i < shape[0] * shape[1]; i++) {
+        member[i] = (double)(i % shape[1]);
+    }
+    kestrel_hdf5_write(file, kestrel_mesh_paths(simulation)[0], 3, shape, member);
+}
+
+gboolean kestrel_fields_write_grid(KestrelSimulation *simulation, KestrelHdf5 *file,
+                                   GError **error) {
+    static const char *const axes[][3] = {
+        [KESTREL_LINE] = {"axes/x"},
+        [KESTREL_SHELL] = {"axes/r", "axes/theta", "axes/phi"},
+        [KESTREL_MULTIPOLE] = {"axes/r", "axes/member"},
+        [KESTREL_BOX] = {"axes/x", "axes/y", "axes/z"},
+    };
+    const KestrelProblem *problem = kestrel_simulation_problem(simulation);
+    size_t shape[3];
+    widen(problem->shape, shape);
+    for (int k = 0; file && k < 3 && axes[problem->geometry][k]; k++) {
+        g_autofree double *values = g_new(double, shape[k]);
+        kestrel_simulation_axis(simulation, k, values);
+        kestrel_hdf5_write(file, axes[problem->geometry][k], 1, &shape[k], values);
+    }
+    if (file) {
+        kestrel_hdf5_set_text(file, "/", "geometry", kestrel_geometry_name(problem->geometry));
+        kestrel_hdf5_set_text(file, "/", "equations",
+                              problem->linearized ? "linearized" : "nonlinear");
+    }
+    if (file && problem->geometry == KESTREL_MULTIPOLE) {
+        write_members(simulation, file, shape);
+    }
+    return kestrel_fields_write(simulation, "coordinates", file, error);
+}
+
+static gboolean check_component(const KestrelSimulation *simulation, KestrelHdf5 *file,
+                                const char *name, GError **error) {
+    g_autofree char *path = kestrel_hdf5_path("state", name);
+    size_t shape[3];
+    size_t stored[3];
+    widen(kestrel_simulation_problem(simulation)->shape, shape);
+    if (!kestrel_hdf5_shape(file, path, 3, stored, NULL)) {
+        return kestrel_fail(error, KESTREL_ERROR_INPUT,
+                            "cannot resume: the checkpoint lacks the field %s", name);
+    }
+    return memcmp(shape, stored, sizeof shape) == 0 ||
+           kestrel_fail(error, KESTREL_ERROR_INPUT,
+                        "cannot resume: the field %s has %zux%zux%zu points in the checkpoint, and "
+                        "%zux%zux%zu on this grid",
+                        name, stored[0], stored[1], stored[2], shape[0], shape[1], shape[2]);
+}
+
+gboolean kestrel_fields_check_state(const KestrelSimulation *simulation, KestrelHdf5 *file,
+                                    GError **error) {
+    g_auto(GStrv) names = kestrel_component_names(kestrel_simulation_find(simulation, "state"));
+    for (char **name = names; *name; name++) {
+        if (!check_component(simulation, file, *name, error)) {
+            return FALSE;
+        }
+    }
+    g_auto(GStrv) stored = kestrel_hdf5_read_texts(file, "components/state", error);
+    for (char **name = stored; name && *name; name++) {
+        if (!g_strv_contains((const char *const *)names, *name)) {
+            return kestrel_fail(error, KESTREL_ERROR_INPUT,
+                                "cannot resume: the formulation lacks the checkpoint's field %s",
+                                *name);
+        }
+    }
+    return stored != NULL;
+}
+
+gboolean kestrel_fields_read_state(KestrelSimulation *simulation, KestrelHdf5 *file,
+                                   GError **error) {
+    g_auto(GStrv) paths = component_paths(kestrel_simulation_find(simulation, "state"));
+    Transfer transfer = {file, paths};
+    return kestrel_simulation_import(simulation, read_block, &transfer, error);
+}

@@ -1,0 +1,30 @@
+/* Fields in an HDF5 file: FIELD/COMPONENT is a dataset with the shape of the grid.
+ * All of this is collective. */
+#ifndef KESTREL_RUN_FIELDS_FILE_H
+#define KESTREL_RUN_FIELDS_FILE_H
+
+#include "simulation/simulation.h"
+#include "storage/hdf5.h"
+
+/* The names of a field's components: the formulation's, x y z, or numbers. Free with g_strfreev. */
+char **kestrel_component_names(const KestrelField *field);
+
+/* The three datasets that place the points in a picture. */
+const char *const *kestrel_mesh_paths(const KestrelSimulation *simulation);
+
+/* `file` is NULL on all ranks but 0. */
+gboolean kestrel_fields_write(KestrelSimulation *simulation, const char *name, KestrelHdf5 *file,
+                              GError **error);
+/* The geometry, the axes and the coordinates. */
+gboolean kestrel_fields_write_grid(KestrelSimulation *simulation, KestrelHdf5 *file,
+                                   GError **error);
+
+/* Refuses, by name, a component that only one side has or that has another shape. Not collective.
+ */
+gboolean kestrel_fields_check_state(const KestrelSimulation *simulation, KestrelHdf5 *file,
+                                    GError **error);
+/* Every rank has the file open. */
+gboolean kestrel_fields_read_state(KestrelSimulation *simulation, KestrelHdf5 *file,
+                                   GError **error);
+
+#endif
