@@ -29,29 +29,50 @@ int kestrel_trace_find(const KestrelTrace *trace, double time) {
     return low;
 }
 
+/* The point that begins the piece of the trace in which a time lies. */
+static int piece_of(const KestrelTrace *trace, double time) {
+    const int i = kestrel_trace_find(trace, time) - 1;
+    return CLAMP(i, 0, trace->count - 2);
+}
+
+static double value_at(const KestrelTrace *trace, double time) {
+    const int i = piece_of(trace, time);
+    const double share = (time - trace->t[i]) / (trace->t[i + 1] - trace->t[i]);
+    return trace->y[i] + share * (trace->y[i + 1] - trace->y[i]);
+}
+
 /* The variance of y(t + lag) − y(t), which vanishes at a period. */
-static double mismatch(const KestrelTrace *trace, int first, int last, int lag) {
-    const int count = last - lag - first + 1;
-    const double typical = trace->y[last] - trace->y[last - lag];
+static double mismatch(const double *y, int count, int lag) {
+    const int pairs = count - lag;
+    const double typical = y[count - 1] - y[pairs - 1];
     double sum = 0;
     double squares = 0;
-    for (int i = first; i < first + count; i++) {
-        const double rise = trace->y[i + lag] - trace->y[i] - typical;
+    for (int i = 0; i < pairs; i++) {
+        const double rise = y[i + lag] - y[i] - typical;
         sum += rise;
         squares += rise * rise;
     }
-    return squares / count - (sum / count) * (sum / count);
+    return squares / pairs - (sum / pairs) * (sum / pairs);
 }
 
 double kestrel_trace_period(const KestrelTrace *trace, int first, int last) {
+    const int count = last - first + 1;
+    if (count < KESTREL_WINDOW_POINTS) {
+        return 0;
+    }
+    /* The points are not evenly spaced if the output interval has changed. */
+    const double spacing = (trace->t[last] - trace->t[first]) / (count - 1);
+    double y[KESTREL_TRACE_POINTS] = {0};
+    for (int i = 0; i < count; i++) {
+        y[i] = value_at(trace, trace->t[first] + i * spacing);
+    }
     double before = 0;
     double here = 0;
     double largest = 0;
-    for (int lag = 0; lag < (last - first) / 2; lag++) {
-        const double after = mismatch(trace, first, last, lag + 1);
+    for (int lag = 0; lag < (count - 1) / 2; lag++) {
+        const double after = mismatch(y, count, lag + 1);
         if (here < before && here <= after && here < 0.1 * largest) {
-            const double vertex = lag + (before - after) / (2 * (before - 2 * here + after));
-            return vertex * (trace->t[last] - trace->t[first]) / (last - first);
+            return spacing * (lag + (before - after) / (2 * (before - 2 * here + after)));
         }
         before = here;
         here = after;
@@ -62,10 +83,8 @@ double kestrel_trace_period(const KestrelTrace *trace, int first, int last) {
 
 /* ∫ y dt up to a time, for y linear between the points. */
 static double integral_at(const KestrelTrace *trace, const double *integral, double time) {
-    const int i = CLAMP(kestrel_trace_find(trace, time) - 1, 0, trace->count - 2);
-    const double dt = time - trace->t[i];
-    const double slope = (trace->y[i + 1] - trace->y[i]) / (trace->t[i + 1] - trace->t[i]);
-    return integral[i] + dt * (trace->y[i] + slope * dt / 2);
+    const int i = piece_of(trace, time);
+    return integral[i] + (time - trace->t[i]) * (trace->y[i] + value_at(trace, time)) / 2;
 }
 
 void kestrel_trace_average(const KestrelTrace *trace, int last, double period, KestrelTrace *mean) {

@@ -35,6 +35,11 @@ char *kestrel_file_temporary(const char *path) {
     return g_strdup_printf("%s/.%s.kestrel-part", folder, name);
 }
 
+int kestrel_file_create(const char *temporary) {
+    unlink(temporary);
+    return open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+}
+
 static gboolean sync_path(const char *path, int flags) {
     kestrel_auto_descriptor file = open(path, flags | O_CLOEXEC);
     /* EINVAL is a file system that has no such thing as a sync. */
@@ -52,8 +57,7 @@ gboolean kestrel_file_commit(const char *path, const char *previous, GError **er
 
 gboolean kestrel_file_replace(const char *path, const char *bytes, size_t length, GError **error) {
     g_autofree char *temporary = kestrel_file_temporary(path);
-    unlink(temporary);
-    kestrel_auto_descriptor file = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    kestrel_auto_descriptor file = kestrel_file_create(temporary);
     const gboolean ok = file >= 0 && kestrel_file_put(file, bytes, length)
                             ? kestrel_file_commit(path, NULL, error)
                             : kestrel_file_fail("write", path, error);

@@ -15,6 +15,8 @@ gboolean kestrel_file_put(int descriptor, const char *bytes, size_t length);
 
 /* The hidden name under which `path` is written. */
 char *kestrel_file_temporary(const char *path);
+/* A descriptor of a new file in place of any that a kill left behind, or -1 with errno set. */
+int kestrel_file_create(const char *temporary);
 /* Syncs the temporary file and gives it its name. The old file moves to `previous`, if given. */
 gboolean kestrel_file_commit(const char *path, const char *previous, GError **error);
 gboolean kestrel_file_replace(const char *path, const char *bytes, size_t length, GError **error);

@@ -55,6 +55,15 @@ static void make_groups(KestrelHdf5 *file, const char *path, size_t length) {
     }
 }
 
+/* The library leaks a file whose first bytes it cannot write, so the disk is tried before. */
+static gboolean try_disk(const KestrelHdf5 *file, GError **error) {
+    static const char block[2 * KESTREL_SEAL_SIZE];
+    kestrel_auto_descriptor descriptor = kestrel_file_create(file->temporary);
+    return (descriptor >= 0 && kestrel_file_put(descriptor, block, sizeof block) &&
+            unlink(file->temporary) == 0) ||
+           kestrel_file_fail("write", file->filename, error);
+}
+
 static KestrelHdf5 *create(const char *folder, const char *name, const KestrelConfig *config,
                            gboolean sealed, GError **error) {
     if (!kestrel_output_claim(folder, name, error)) {
@@ -66,10 +75,13 @@ static KestrelHdf5 *create(const char *folder, const char *name, const KestrelCo
     file->filename = g_build_filename(folder, name, NULL);
     file->temporary = kestrel_file_temporary(file->filename);
     file->sealed = sealed;
+    file->id = H5I_INVALID_HID;
+    if (!try_disk(file, error)) {
+        return NULL;
+    }
     kestrel_auto_hid access = kestrel_hdf5_access_list();
     kestrel_auto_hid list = creation_list(H5P_FILE_CREATE);
     H5Pset_userblock(list, sealed ? KESTREL_SEAL_SIZE : 0);
-    unlink(file->temporary);
     file->id = check(file, H5Fcreate(file->temporary, H5F_ACC_EXCL, list, access));
     kestrel_hdf5_set_integer(file, "/", "format_version", KESTREL_FORMAT_VERSION);
     kestrel_hdf5_set_text(file, "/", "program_version", KESTREL_VERSION);
