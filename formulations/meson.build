@@ -1,3 +1,1 @@
-foreach name : []
-  formulations += {name: files(name / name + '.c')}
-endforeach
+formulations += {'kst': files('kst/kst.c', 'kst/parameters.c', 'kst/symmetrizer.c')}

@@ -3,18 +3,19 @@ subdir('boundaries')
 subdir('initial_data')
 subdir('diagnostics')
 
+# The first source of a formulation holds its kernels.
 plugin_objects = {}
-foreach name, source : formulations
+foreach name, sources : formulations
   copies = []
   foreach variant, flags : variants
-    copies += static_library(name + '-' + variant, source,
+    copies += static_library(name + '-' + variant, sources[0],
       c_args: kernel_args + flags + ['-DKESTREL_VARIANT=' + variant],
       include_directories: public_include,
       dependencies: glib,
       pic: true,
     )
   endforeach
-  plugins += {name: source}
+  plugins += {name: sources}
   plugin_objects += {name: copies}
 endforeach
 

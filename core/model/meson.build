@@ -1,0 +1,4 @@
+core_sources += files(
+  'characteristics.c', 'energy-source.c', 'kernels.c', 'layout.c', 'matrices.c', 'model.c',
+  'spacetime.c', 'table.c',
+)

@@ -1,0 +1,63 @@
+/* The inside of a model, for this folder and the simulation's inner loops. */
+#ifndef KESTREL_MODEL_PRIVATE_H
+#define KESTREL_MODEL_PRIVATE_H
+
+#include "model/model.h"
+#include "simd/simd.h"
+
+struct KestrelModel {
+    const KestrelPlugin *formulation, *background;
+    void *formulation_self, *background_self;
+    const KestrelSimd *simd;
+    const KestrelKernelTable *complex_kernels;
+    const KestrelKernelTable *tile_kernels; /* NULL if the plugin has only the complex ones */
+    const char *variant;
+
+    KestrelLayout *fields, *constraints;
+    int size, gauge_size;
+    KestrelTraits traits;
+    unsigned symmetries;
+    double start_time;
+    int input_size[KESTREL_CALL_INPUTS];
+};
+
+/* The spacetime at the points of a tile. */
+typedef struct {
+    _Alignas(64) double values[KESTREL_SPACETIME_SIZE * KESTREL_LANES];
+} KestrelSpacetimeTile;
+
+void kestrel_model_spacetime_tile(const KestrelModel *model, double time, const double *coordinates,
+                                  KestrelSpacetimeTile *tile);
+
+/* The derivative of a spacetime along t, x, y or z, less the third derivatives, which it lacks.
+ * Each of its components is `lanes` doubles. Returns FALSE if all of it is zero. */
+gboolean kestrel_spacetime_derivative(const double *spacetime, int lanes, int axis, double *out);
+
+/* Inverts the spatial metric, and returns √g. */
+double kestrel_spacetime_invert(const KestrelSpacetime *spacetime, double inverse[3][3]);
+
+static inline void kestrel_lane_get(const double *tile, int lane, int count, double *point) {
+    for (int c = 0; c < count; c++) {
+        point[c] = tile[c * KESTREL_LANES + lane];
+    }
+}
+
+static inline void kestrel_lane_set(double *tile, int lane, int count, const double *point) {
+    for (int c = 0; c < count; c++) {
+        tile[c * KESTREL_LANES + lane] = point[c];
+    }
+}
+
+/* The same point in every lane. */
+static inline void kestrel_lanes_fill(double *tile, int count, const double *point) {
+    for (int i = 0; i < count * KESTREL_LANES; i++) {
+        tile[i] = point[i / KESTREL_LANES];
+    }
+}
+
+/* kestrel_model_derive in each lane of a tile. */
+void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
+                               const KestrelArguments *arguments,
+                               const KestrelArguments *direction, double *out);
+
+#endif
