@@ -26,13 +26,8 @@ static void place(const KestrelModel *model, const KestrelSpacetimeTile *spaceti
     kestrel_model_evaluate_tile(model, KESTREL_KERNEL_FIELDS, &arguments, neighbour->u);
     kestrel_model_evaluate_tile(model, KESTREL_KERNEL_GAUGE, &arguments, neighbour->gauge);
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
-        KestrelSpacetime point;
         double inverse[3][3];
-        for (int i = 0; i < 9; i++) {
-            double *value = &point.metric[i / 3][i % 3].value;
-            *value = spacetime->values[(value - (double *)&point) * KESTREL_LANES + lane];
-        }
-        neighbour->weight[lane] = kestrel_spacetime_invert(&point, inverse);
+        neighbour->weight[lane] = kestrel_spacetime_invert(spacetime->values + lane, KESTREL_LANES, inverse);
     }
 }
 

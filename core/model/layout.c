@@ -1,4 +1,5 @@
-#include <kestrel/tensor.h>
+#include "model/private.h"
+
 #include <string.h>
 
 enum { ENTRIES = 256 }; /* of a tensor of the highest rank in four dimensions */
@@ -9,6 +10,7 @@ typedef struct {
     int symmetry[KESTREL_MAX_RANK];    /* with the next index: +1, −1, or 0 for none */
     gint16 component[ENTRIES];
     gint16 sign[ENTRIES];
+    guint8 reached[ENTRIES]; /* whether no spatial index is t */
 } Shape;
 
 struct KestrelLayout {
@@ -81,6 +83,10 @@ static gboolean add_components(KestrelLayout *layout, int tensor) {
     for (int entry = 0; entry < 1 << 2 * shape->rank; entry++) {
         KestrelComponent component = {.tensor = tensor, .rank = shape->rank};
         index_of(shape, entry, component.index);
+        shape->reached[entry] = TRUE;
+        for (int i = 0; i < shape->rank; i++) {
+            shape->reached[entry] &= component.index[i] >= shape->first_value[i];
+        }
         shape->sign[entry] = (gint16)canonicalize(shape, component.index);
         shape->component[entry] = -1;
         if (!shape->sign[entry]) {
@@ -171,31 +177,58 @@ int kestrel_layout_find(const KestrelLayout *layout, int tensor, const int *inde
     return shape->component[entry];
 }
 
-void kestrel_layout_transform(const KestrelLayout *layout, const double matrix[3][3],
-                              const double *in, double *out) {
+typedef double Lanes __attribute__((vector_size(KESTREL_LANES * sizeof(double)), aligned(8)));
+
+/* Applies the matrix to the index whose entries are `stride` apart. */
+static void transform_index(const Shape *shape, const Lanes *matrix, int stride, Lanes *full) {
+    for (int e = 0; e < 1 << 2 * shape->rank; e++) {
+        if (e / stride % 4 != 0 || !shape->reached[e + stride]) {
+            continue;
+        }
+        const Lanes v[3] = {full[e + stride], full[e + 2 * stride], full[e + 3 * stride]};
+        for (int i = 0; i < 3; i++) {
+            full[e + (i + 1) * stride] =
+                matrix[3 * i] * v[0] + matrix[3 * i + 1] * v[1] + matrix[3 * i + 2] * v[2];
+        }
+    }
+}
+
+void kestrel_layout_transform_tile(const KestrelLayout *layout, const double *matrix,
+                                   const double *in, double *out) {
+    gboolean identity = TRUE;
+    for (int i = 0; identity && i < 9 * KESTREL_LANES; i++) {
+        identity = matrix[i] == (i / KESTREL_LANES % 4 == 0);
+    }
+    if (identity) {
+        memmove(out, in, (size_t)layout->size * sizeof(Lanes));
+        return;
+    }
     for (int t = 0; t < layout->count; t++) {
         const Shape *shape = &layout->shapes[t];
         const int entries = 1 << 2 * shape->rank;
-        double full[ENTRIES] = {0};
+        Lanes full[ENTRIES];
         for (int e = 0; e < entries; e++) {
-            full[e] = shape->sign[e] ? shape->sign[e] * in[shape->component[e]] : 0;
-        }
-        for (int stride = 1; stride < entries; stride *= 4) {
-            for (int e = 0; e < entries; e++) {
-                if (e / stride % 4 != 0) {
-                    continue;
-                }
-                const double v[3] = {full[e + stride], full[e + 2 * stride], full[e + 3 * stride]};
-                for (int i = 0; i < 3; i++) {
-                    full[e + (i + 1) * stride] =
-                        matrix[i][0] * v[0] + matrix[i][1] * v[1] + matrix[i][2] * v[2];
-                }
+            if (shape->reached[e]) {
+                full[e] = (double)shape->sign[e] * ((const Lanes *)in)[MAX(shape->component[e], 0)];
             }
         }
-        for (int e = 0; e < entries; e++) {
-            if (shape->sign[e]) {
-                out[shape->component[e]] = shape->sign[e] * full[e];
+        for (int stride = 1; stride < entries; stride *= 4) {
+            transform_index(shape, (const Lanes *)matrix, stride, full);
+        }
+        for (int c = 0; c < layout->size; c++) {
+            if (layout->components[c].tensor == t) {
+                ((Lanes *)out)[c] = full[entry_of(shape, layout->components[c].index)];
             }
         }
     }
+}
+
+void kestrel_layout_transform(const KestrelLayout *layout, const double matrix[3][3],
+                              const double *in, double *out) {
+    double matrices[9 * KESTREL_LANES];
+    KESTREL_TILE(tile);
+    kestrel_lanes_fill(matrices, 9, (const double *)matrix);
+    kestrel_lanes_fill(tile, layout->size, in);
+    kestrel_layout_transform_tile(layout, matrices, tile, tile);
+    kestrel_lane_get(tile, 0, layout->size, out);
 }

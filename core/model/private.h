@@ -33,8 +33,8 @@ void kestrel_model_spacetime_tile(const KestrelModel *model, double time, const 
  * Each of its components is `lanes` doubles. Returns FALSE if all of it is zero. */
 gboolean kestrel_spacetime_derivative(const double *spacetime, int lanes, int axis, double *out);
 
-/* Inverts the spatial metric, and returns √g. */
-double kestrel_spacetime_invert(const KestrelSpacetime *spacetime, double inverse[3][3]);
+/* Inverts the spatial metric of a spacetime whose components are `lanes` apart. Returns √g. */
+double kestrel_spacetime_invert(const double *spacetime, int lanes, double inverse[3][3]);
 
 static inline void kestrel_lane_get(const double *tile, int lane, int count, double *point) {
     for (int c = 0; c < count; c++) {

@@ -53,15 +53,19 @@ gboolean kestrel_spacetime_derivative(const double *spacetime, int lanes, int ax
     return any;
 }
 
-double kestrel_spacetime_invert(const KestrelSpacetime *spacetime, double inverse[3][3]) {
-    const KestrelJet(*g)[3] = spacetime->metric;
+double kestrel_spacetime_invert(const double *spacetime, int lanes, double inverse[3][3]) {
+    const int first = offsetof(KestrelSpacetime, metric) / sizeof(double);
+    double g[3][3];
+    for (int i = 0; i < 9; i++) {
+        g[i / 3][i % 3] = spacetime[(first + i * JET_SIZE) * lanes];
+    }
     double det = 0;
     for (int i = 0; i < 3; i++) {
         for (int j = 0; j < 3; j++) {
-            inverse[i][j] = g[(i + 1) % 3][(j + 1) % 3].value * g[(i + 2) % 3][(j + 2) % 3].value -
-                            g[(i + 1) % 3][(j + 2) % 3].value * g[(i + 2) % 3][(j + 1) % 3].value;
+            inverse[i][j] = g[(i + 1) % 3][(j + 1) % 3] * g[(i + 2) % 3][(j + 2) % 3] -
+                            g[(i + 1) % 3][(j + 2) % 3] * g[(i + 2) % 3][(j + 1) % 3];
         }
-        det += g[i][0].value * inverse[i][0];
+        det += g[i][0] * inverse[i][0];
     }
     for (int i = 0; i < 9; i++) {
         inverse[i / 3][i % 3] /= det;
@@ -82,7 +86,7 @@ void kestrel_model_local_from(const KestrelModel *model, const KestrelSpacetime 
                              &(KestrelArguments){.spacetime = change},
                              axis == 0 ? local->dt_u : local->du[axis - 1]);
     }
-    local->sqrt_g = kestrel_spacetime_invert(&local->spacetime, local->inverse_metric);
+    local->sqrt_g = kestrel_spacetime_invert(arguments.spacetime, 1, local->inverse_metric);
 }
 
 void kestrel_model_local(const KestrelModel *model, const double event[4], KestrelLocal *local) {

@@ -41,6 +41,17 @@ static void scale_add(int rows, double sign, const double *factor, const double 
     }
 }
 
+static void horner(int rows, const double *coefficient, const double *w, const double *speed,
+                   const double *v, const double *base, double *out) {
+    FOR_TURNS(at) {
+        const real c = load(coefficient + at);
+        const real lambda = load(speed + at);
+        FOR_ROWS(i, at) {
+            store(out + i, (base ? load(base + i) : REAL(0)) + c * load(w + i) - lambda * load(v + i));
+        }
+    }
+}
+
 static void combine(int rows, double a, const double *x, double b, const double *y, double *out) {
     for (int i = 0; i < rows * KESTREL_LANES; i += WIDTH) {
         store(out + i, a * load(x + i) + b * load(y + i));
@@ -112,8 +123,9 @@ static gboolean interpolate(KestrelMatrixFunction function, KestrelPolynomial *p
         /* Speeds this close are one speed, and this close to zero they do not enter. */
         const real tiny = 1e-9 * if_less(-speed[0], speed[count - 1], speed[count - 1], -speed[0]);
         for (int i = 0; i < count; i++) {
-            value[i] = function == KESTREL_ABSOLUTE ? if_less(speed[i], zero, -speed[i], speed[i])
-                                                    : if_less(speed[i], -tiny, REAL(1), zero);
+            const real size = if_less(speed[i], zero, -speed[i], speed[i]);
+            const real entering = function == KESTREL_INFLOW ? size : REAL(1);
+            value[i] = function == KESTREL_ABSOLUTE ? size : if_less(speed[i], -tiny, entering, zero);
         }
         /* Newton's divided differences. At a repeated speed any slope will do, as A has a basis of
          * eigenvectors. */
@@ -145,6 +157,7 @@ const KestrelSimd VARIANT(simd) = {
     .stencil_across = VARIANT(stencil_across),
     .to_cartesian = to_cartesian,
     .scale_add = scale_add,
+    .horner = horner,
     .combine = combine,
     .scale_flush = scale_flush,
     .update = update,

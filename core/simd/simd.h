@@ -16,7 +16,7 @@ typedef struct {
  * the partner of the first line; the partners of the others lie at falling addresses. */
 typedef enum {
     KESTREL_MIX_PLAIN,
-    KESTREL_MIX_SUMS,        /* of each input line but the first and its partner */
+    KESTREL_MIX_SUMS,        /* of each input line and its partner; the first is its own */
     KESTREL_MIX_DIFFERENCES, /* of each input line and its partner */
     KESTREL_MIX_UNFOLD,      /* add the result to each output line, and subtract it for the partner */
 } KestrelMixMode;
@@ -67,7 +67,12 @@ struct KestrelTable {
 
 /* A function of n_k A^k, as the polynomial that takes its values at the eigenvalues:
  * c₀ + (A − λ₀)(c₁ + (A − λ₁)(c₂ + ...)). */
-typedef enum { KESTREL_ABSOLUTE, KESTREL_INCOMING } KestrelMatrixFunction;
+typedef enum {
+    KESTREL_ABSOLUTE, /* |λ| */
+    KESTREL_INCOMING, /* 1 where λ < 0, and otherwise 0 */
+    KESTREL_INFLOW,   /* their product */
+} KestrelMatrixFunction;
+
 typedef struct {
     _Alignas(64) double speed[KESTREL_MAX_SPEEDS][KESTREL_LANES];
     double coefficient[KESTREL_MAX_SPEEDS][KESTREL_LANES];
@@ -101,6 +106,9 @@ typedef struct KestrelSimd {
     /* out = (sign factor) ⊙ in + base, with one factor for each lane. `base` may be NULL. */
     void (*scale_add)(int rows, double sign, const double *factor, const double *in,
                       const double *base, double *out);
+    /* out = coefficient ⊙ w − speed ⊙ v + base, likewise. */
+    void (*horner)(int rows, const double *coefficient, const double *w, const double *speed,
+                   const double *v, const double *base, double *out);
     /* out = a x + b y */
     void (*combine)(int rows, double a, const double *x, double b, const double *y, double *out);
     /* data = factor × data, with results below 1e-116 flushed to zero. */

@@ -1,1 +1,4 @@
-core_sources += files('schedule.c')
+core_sources += files(
+  'arrays.c', 'background.c', 'equations.c', 'evolve.c', 'linearize.c', 'measure.c', 'operator.c',
+  'registry.c', 'schedule.c', 'simulation.c', 'time-step.c',
+)

@@ -21,6 +21,11 @@ int kestrel_simulation_order(const KestrelSimulation *simulation);
 /* The highest j that the angular grid of a shell keeps. */
 int kestrel_simulation_max_j(const KestrelSimulation *simulation);
 
+/* The memory that it takes on this rank. */
+double kestrel_simulation_bytes(const KestrelSimulation *simulation);
+/* Its plugins in the order of their work, as const KestrelPlugin *. */
+const GPtrArray *kestrel_simulation_schedule(const KestrelSimulation *simulation);
+
 /* ---- Time stepping ---- */
 
 /* Sets the state to the initial data. */

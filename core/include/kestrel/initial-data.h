@@ -12,6 +12,9 @@ typedef struct {
 typedef struct {
     /* `delta_u` arrives as zeros. The core then filters it, as it does ∂_t u. */
     void (*perturb)(const void *self, const KestrelSite *site, double *delta_u);
+
+    /* Optional. Whether `perturb`, given a later time, is the exact solution from these data. */
+    gboolean (*exact)(const void *self);
 } KestrelInitialData;
 
 #endif

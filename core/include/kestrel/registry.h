@@ -48,6 +48,14 @@ const KestrelField *kestrel_simulation_field(KestrelSimulation *simulation, cons
 const KestrelField *kestrel_simulation_add_field(KestrelSimulation *simulation, const char *name,
                                                  int components, GError **error);
 
+/* For `create`: announces memory that the plugin will allocate, and refuses if it does not fit. */
+gboolean kestrel_simulation_reserve(KestrelSimulation *simulation, double bytes, GError **error);
+
+/* The exact δu at an event: that of the initial data if they know it, and otherwise 0. Not for
+ * `create`. */
+void kestrel_simulation_exact(const KestrelSimulation *simulation, const double event[4],
+                              double *delta_u);
+
 typedef enum { KESTREL_LINE, KESTREL_SHELL, KESTREL_MULTIPOLE, KESTREL_BOX } KestrelGeometry;
 
 typedef struct {

@@ -51,5 +51,8 @@ int kestrel_layout_find(const KestrelLayout *layout, int tensor, const int *inde
  * rotates the tensors, and with the inverse metric it raises their indices. */
 void kestrel_layout_transform(const KestrelLayout *layout, const double matrix[3][3],
                               const double *in, double *out);
+/* The same on a tile, with a matrix for each lane as 9 components. */
+void kestrel_layout_transform_tile(const KestrelLayout *layout, const double *matrix,
+                                   const double *in, double *out);
 
 #endif

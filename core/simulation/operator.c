@@ -1,0 +1,156 @@
+/* At each point, the discrete right side is a linear function of four things there: the fields,
+ * their derivative, their jump, and the fields across the edge of a subdomain. So four probes for
+ * each field give the whole matrix, of the very code that evolves. */
+#include "simulation/operator.h"
+
+
+#include "simulation/private.h"
+#include <cblas.h>
+#include <string.h>
+
+typedef enum { VALUE, DERIVATIVE, JUMP, NEIGHBOUR, PROBES } Probe;
+
+static int all_fields(const KestrelGrid *grid) {
+    return grid->multiplet ? grid->multiplet->even + grid->multiplet->odd : grid->size;
+}
+
+static int first_field(const KestrelGrid *grid, KestrelParity parity) {
+    return grid->multiplet && parity == KESTREL_ODD ? grid->multiplet->even : 0;
+}
+
+int kestrel_operator_fields(const KestrelSimulation *simulation, KestrelParity parity) {
+    const KestrelMultiplet *multiplet = simulation->grid->multiplet;
+    return !multiplet || parity == KESTREL_BOTH_PARITIES ? all_fields(simulation->grid)
+           : parity == KESTREL_EVEN                      ? multiplet->even
+                                                         : multiplet->odd;
+}
+
+/* The components of a point, and then those of the other members, are KESTREL_LANES apart. */
+static size_t offset_of(const KestrelGrid *grid, int i) {
+    const size_t point = kestrel_grid_locate(grid, (const int[]){i, 0, 0});
+    return point / KESTREL_LANES * grid->length + point % KESTREL_LANES;
+}
+
+static void add_field(const KestrelGrid *grid, int i, int field, double amount, double *array) {
+    const KestrelMultiplet *m = grid->multiplet;
+    double *point = array + offset_of(grid, i);
+    if (!m) {
+        point[field * KESTREL_LANES] += amount;
+    }
+    for (int c = 0; m && c < m->size; c++) {
+        point[c * KESTREL_LANES] += amount * m->basis[field * m->size + c];
+    }
+}
+
+static void read_fields(const KestrelGrid *grid, int i, const double *array, double *fields) {
+    const KestrelMultiplet *m = grid->multiplet;
+    const double *point = array + offset_of(grid, i);
+    if (m) {
+        cblas_dgemv(CblasRowMajor, CblasNoTrans, all_fields(grid), m->size, 1, m->dual, m->size,
+                    point, KESTREL_LANES, 0, fields, 1);
+    } else {
+        kestrel_lane_get(point, 0, grid->size, fields);
+    }
+}
+
+/* Fills response[point][probed field][answering field], and returns the leak. */
+static double respond(KestrelSimulation *sim, KestrelParity parity, Probe probe, double *response) {
+    const KestrelGrid *grid = sim->grid;
+    const int fields = kestrel_operator_fields(sim, parity);
+    const int first = first_field(grid, parity);
+    const size_t bytes = grid->tiles * grid->length * sizeof(double);
+    double *unit = sim->buffer[1];
+    double *zeros = memset(sim->buffer[2], 0, bytes);
+    const Pass pass = {.input = {probe == VALUE ? unit : zeros, probe == DERIVATIVE ? unit : zeros,
+                                 probe == JUMP ? unit : zeros},
+                       .neighbours = probe == NEIGHBOUR ? unit : zeros,
+                       .time = sim->problem.start_time,
+                       .out = sim->buffer[3]};
+    double leak = 0;
+    for (int field = 0; field < fields; field++) {
+        memset(unit, 0, bytes);
+        for (int i = 0; i < grid->shape[0]; i++) {
+            add_field(grid, i, first + field, 1, unit);
+        }
+        kestrel_simulation_pass(sim, &pass);
+        for (int i = 0; i < grid->shape[0]; i++) {
+            double answer[KESTREL_MAX_COMPONENTS] = {0};
+            read_fields(grid, i, pass.out, answer);
+            memcpy(response + ((size_t)i * fields + field) * fields, answer + first,
+                   (size_t)fields * sizeof(double));
+            for (int other = 0; other < all_fields(grid); other++) {
+                leak = other < first || other >= first + fields ? fmax(leak, fabs(answer[other])) : leak;
+            }
+        }
+    }
+    return leak;
+}
+
+typedef struct {
+    double *matrix;
+    const double *response;
+    size_t fields, order;
+} Assembly;
+
+static void add_block(const Assembly *a, int i, int j, double weight) {
+    const double *block = a->response + i * a->fields * a->fields;
+    for (size_t column = 0; column < a->fields; column++) {
+        double *target = a->matrix + (j * a->fields + column) * a->order + i * a->fields;
+        for (size_t row = 0; row < a->fields; row++) {
+            target[row] += weight * block[column * a->fields + row];
+        }
+    }
+}
+
+static void add_row(const KestrelGrid *grid, const Assembly *a, Probe probe, int i) {
+    const int within = i % grid->points;
+    if (probe == VALUE) {
+        add_block(a, i, i, 1);
+    } else if (probe == NEIGHBOUR) {
+        const int step = within == 0 ? -1 : within == grid->points - 1 ? 1 : 0;
+        add_block(a, i, (i + step + grid->shape[0]) % grid->shape[0], 1);
+    } else {
+        const KestrelRow *row = kestrel_line_row(&grid->lines[i / grid->points], within);
+        for (int e = 0; e < row->count; e++) {
+            add_block(a, i, i - within + row->column[e],
+                      probe == JUMP ? row->jump[e] : row->derivative[e]);
+        }
+    }
+}
+
+double kestrel_operator_assemble(KestrelSimulation *simulation, KestrelParity parity,
+                                 double *matrix) {
+    const KestrelGrid *grid = simulation->grid;
+    const size_t fields = (size_t)kestrel_operator_fields(simulation, parity);
+    const size_t order = fields * grid->shape[0];
+    if (order == 0) {
+        return 0;
+    }
+    g_autofree double *response = g_new0(double, order *fields);
+    const Assembly assembly = {matrix, response, fields, order};
+    kestrel_simulation_make_ready(simulation);
+    memset(matrix, 0, order * order * sizeof(double));
+    double leak = 0;
+    for (Probe probe = VALUE; probe < PROBES; probe++) {
+        if ((probe == JUMP && grid->directions == 0) || (probe == NEIGHBOUR && !grid->mail)) {
+            continue;
+        }
+        leak = fmax(leak, respond(simulation, parity, probe, response));
+        for (int i = 0; i < grid->shape[0]; i++) {
+            add_row(grid, &assembly, probe, i);
+        }
+    }
+    return leak;
+}
+
+void kestrel_operator_set_state(KestrelSimulation *simulation, KestrelParity parity,
+                                const double *unknowns) {
+    const KestrelGrid *grid = simulation->grid;
+    const int fields = kestrel_operator_fields(simulation, parity);
+    double *state = memset(simulation->buffer[0], 0, grid->tiles * grid->length * sizeof(double));
+    for (int i = 0; i < grid->shape[0]; i++) {
+        for (int field = 0; field < fields; field++) {
+            add_field(grid, i, first_field(grid, parity) + field, *unknowns++, state);
+        }
+    }
+}

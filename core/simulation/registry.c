@@ -1,0 +1,204 @@
+/* The named arrays of a simulation. */
+#include "simulation/private.h"
+
+#include "base/memory.h"
+#include "simulation/schedule.h"
+#include <string.h>
+
+static const char SURFACE[] = "surface.";
+static const char STREAMED[] = "perturbation_gradient";
+static const char *const names[FIELD_COUNT] = {
+    "coordinates",     "volume", "inverse_metric", "gauge", "background", "background_rate",
+    "background_gradient", "state",  "perturbation",   "normal"};
+
+/* FIELD_COUNT if it is none of the core's. */
+static CoreField parse_name(const char *name, gboolean *surface) {
+    *surface = g_str_has_prefix(name, SURFACE);
+    CoreField field = 0;
+    while (field < FIELD_COUNT && strcmp(names[field], name + (*surface ? strlen(SURFACE) : 0)) != 0) {
+        field++;
+    }
+    return field == FIELD_NORMAL && !*surface ? FIELD_COUNT : field;
+}
+
+gboolean kestrel_core_provides(const char *name) {
+    gboolean surface = FALSE;
+    return parse_name(name, &surface) != FIELD_COUNT || strcmp(name, STREAMED) == 0;
+}
+
+const KestrelField *kestrel_simulation_find(const KestrelSimulation *simulation, const char *name) {
+    for (guint i = 0; i < simulation->registry->len; i++) {
+        const KestrelField *field = simulation->registry->pdata[i];
+        if (strcmp(field->name, name) == 0) {
+            return field;
+        }
+    }
+    return NULL;
+}
+
+static KestrelField *add(KestrelSimulation *sim, const char *prefix, const char *name,
+                         int components) {
+    KestrelField *field = g_new0(KestrelField, 1);
+    field->name = g_strconcat(prefix, name, NULL);
+    field->components = components;
+    g_ptr_array_add(sim->registry, field);
+    return field;
+}
+
+static KestrelField *declare(KestrelSimulation *sim, Points *points, CoreField which) {
+    const int n = sim->model->size;
+    const int components[FIELD_COUNT] = {3, 1, 9, sim->model->gauge_size, n, n, 3 * n, n, n, 3};
+    if (!points->field[which]) {
+        KestrelField *field = add(sim, points->surface ? SURFACE : "", names[which], components[which]);
+        const gboolean like_fields = which >= FIELD_BACKGROUND && which <= FIELD_PERTURBATION &&
+                                     which != FIELD_GRADIENT;
+        field->layout = like_fields ? sim->model->fields : NULL;
+        points->field[which] = field;
+    }
+    return points->field[which];
+}
+
+static void allocate(KestrelField *field, size_t tiles) {
+    const size_t count = tiles * (size_t)field->components * KESTREL_LANES;
+    field->tiles = tiles;
+    field->data = kestrel_doubles_new(count);
+    for (size_t i = 0; i < count; i++) {
+        field->data[i] = NAN;
+    }
+}
+
+/* The state and the perturbation of the volume live in the buffers of the time stepper. */
+static gboolean is_borrowed(const KestrelSimulation *sim, const KestrelField *field) {
+    return field == sim->volume.field[FIELD_STATE] || field == sim->volume.field[FIELD_PERTURBATION];
+}
+
+double kestrel_registry_declare(KestrelSimulation *sim) {
+    static const CoreField always[] = {FIELD_COORDINATES, FIELD_GAUGE, FIELD_BACKGROUND,
+                                       FIELD_STATE, FIELD_PERTURBATION};
+    sim->surface.surface = TRUE;
+    for (size_t i = 0; i < G_N_ELEMENTS(always); i++) {
+        declare(sim, &sim->volume, always[i]);
+        declare(sim, &sim->surface, always[i]);
+    }
+    declare(sim, &sim->surface, FIELD_NORMAL);
+    if (sim->problem.linearized) {
+        declare(sim, &sim->volume, FIELD_GRADIENT);
+    }
+    double components = 0;
+    for (CoreField which = 0; which < FIELD_COUNT; which++) {
+        g_autofree char *on_surface = g_strconcat(SURFACE, names[which], NULL);
+        for (guint i = 0; i < sim->schedule->len; i++) {
+            const KestrelPlugin *plugin = sim->schedule->pdata[i];
+            if (which != FIELD_NORMAL && kestrel_list_holds(plugin->needs, names[which])) {
+                declare(sim, &sim->volume, which);
+            }
+            if (kestrel_list_holds(plugin->needs, on_surface)) {
+                declare(sim, &sim->surface, which);
+            }
+        }
+        const KestrelField *field = sim->volume.field[which];
+        components += field && !is_borrowed(sim, field) ? field->components : 0;
+    }
+    return components * sizeof(double[KESTREL_LANES]);
+}
+
+void kestrel_registry_allocate(KestrelSimulation *sim) {
+    for (CoreField which = 0; which < FIELD_COUNT; which++) {
+        KestrelField *field = sim->volume.field[which];
+        if (field && is_borrowed(sim, field)) {
+            field->tiles = sim->volume.tiles;
+            field->data = sim->buffer[which == FIELD_STATE ? 0 : BUFFERS - 1];
+        } else if (field) {
+            allocate(field, sim->volume.tiles);
+        }
+        if (sim->surface.field[which]) {
+            allocate(sim->surface.field[which], sim->surface.tiles);
+        }
+    }
+}
+
+void kestrel_registry_free(KestrelSimulation *sim) {
+    for (guint i = 0; i < sim->registry->len; i++) {
+        KestrelField *field = sim->registry->pdata[i];
+        if (!is_borrowed(sim, field)) {
+            kestrel_doubles_free(field->data);
+        }
+        g_free((char *)field->name);
+        g_free(field);
+    }
+    g_ptr_array_unref(sim->registry);
+}
+
+static void *blame(const KestrelSimulation *sim, GError **error, const char *name,
+                   const char *cause) {
+    kestrel_fail(error, KESTREL_ERROR_INPUT, "the plugin \"%s\" is faulty: the field \"%s\" %s",
+                 sim->creating ? sim->creating->plugin->name : "?", name, cause);
+    return NULL;
+}
+
+const KestrelField *kestrel_simulation_field(KestrelSimulation *simulation, const char *name,
+                                             GError **error) {
+    if (!simulation->creating || !kestrel_list_holds(simulation->creating->plugin->needs, name)) {
+        return blame(simulation, error, name, "must be listed in `needs`, and taken in `create`");
+    }
+    const KestrelField *field = kestrel_simulation_find(simulation, name);
+    return field ? field : blame(simulation, error, name, "is not an array of the registry");
+}
+
+gboolean kestrel_simulation_reserve(KestrelSimulation *simulation, double bytes, GError **error) {
+    simulation->bytes += bytes;
+    return kestrel_memory_check(bytes, kestrel_team_local_size(simulation->team),
+                                "a plugin's own storage", error);
+}
+
+static gboolean allocate_late(KestrelSimulation *sim, KestrelField *field, GError **error) {
+    const double bytes = (double)sim->volume.tiles * field->components * sizeof(double[KESTREL_LANES]);
+    if (!kestrel_simulation_reserve(sim, bytes, error)) {
+        return FALSE;
+    }
+    allocate(field, sim->volume.tiles);
+    return TRUE;
+}
+
+const KestrelField *kestrel_simulation_add_field(KestrelSimulation *simulation, const char *name,
+                                                 int components, GError **error) {
+    if (!simulation->creating ||
+        !kestrel_list_holds(simulation->creating->plugin->provides, name)) {
+        return blame(simulation, error, name, "must be listed in `provides`, and added in `create`");
+    }
+    if (components < 1 || kestrel_simulation_find(simulation, name)) {
+        return blame(simulation, error, name, "must be added once, with at least one component");
+    }
+    KestrelField *field = add(simulation, "", name, components);
+    return allocate_late(simulation, field, error) ? field : NULL;
+}
+
+const KestrelField *kestrel_simulation_snapshot_field(KestrelSimulation *simulation,
+                                                      const char *name, GError **error) {
+    gboolean surface = FALSE;
+    const CoreField which = parse_name(name, &surface);
+    if (!surface && which != FIELD_COUNT && !simulation->volume.field[which]) {
+        for (size_t batch = 0; batch < simulation->volume.batches; batch++) {
+            simulation->volume.fresh[batch][1] = NAN;
+        }
+        if (!allocate_late(simulation, declare(simulation, &simulation->volume, which), error)) {
+            return NULL;
+        }
+    }
+    const KestrelField *field = surface ? NULL : kestrel_simulation_find(simulation, name);
+    if (!field) {
+        g_autoptr(GString) known = g_string_new(names[0]);
+        for (CoreField other = 1; other < FIELD_NORMAL; other++) {
+            g_string_append_printf(known, ", %s", names[other]);
+        }
+        for (guint i = 0; i < simulation->registry->len; i++) {
+            const KestrelField *other = simulation->registry->pdata[i];
+            if (!kestrel_core_provides(other->name)) {
+                g_string_append_printf(known, ", %s", other->name);
+            }
+        }
+        kestrel_fail(error, KESTREL_ERROR_INPUT, "there is no field \"%s\"; this run has %s", name,
+                     known->str);
+    }
+    return field;
+}

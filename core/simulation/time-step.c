@@ -1,0 +1,169 @@
+/* The stable time step, from the spectral radius of the discrete operator. A Courant condition
+ * alone misses the terms of lower order, which can set the limit. */
+#include "simulation/private.h"
+
+#include "model/characteristics.h"
+#include <string.h>
+
+/* RK4 is stable on the left half of the disc of this radius. */
+static const double RK4_RADIUS = 2.6155;
+static const double AMPLITUDE = 1e-7;
+enum { WARM_UP = 16, WINDOW = 16, WINDOWS = 2, SAMPLES = 33 };
+
+static double fastest_speed(const KestrelModel *model, const KestrelLocal *local,
+                            const double normal[3]) {
+    double speeds[KESTREL_MAX_COMPONENTS];
+    int count = model->traits.speeds;
+    if (count > 0) {
+        const KestrelArguments arguments = {.u = local->u, .gauge = local->gauge, .normal = normal};
+        kestrel_model_evaluate(model, KESTREL_KERNEL_SPEEDS, &arguments, speeds);
+    } else {
+        g_autofree double *matrix = g_new(double, (size_t)model->size * model->size);
+        kestrel_model_principal(model, local, normal, matrix);
+        count = kestrel_distinct_speeds(model->size, matrix, speeds);
+    }
+    double fastest = 0;
+    for (int i = 0; i < count; i++) {
+        fastest = fmax(fastest, fabs(speeds[i]));
+    }
+    return fastest;
+}
+
+/* The radius of advection at the background's fastest speed, on samples of the domain: the largest
+ * along one axis, or the sum over the axes. */
+static double courant_radius(const KestrelSimulation *sim, double time, gboolean summed) {
+    const KestrelGrid *grid = sim->grid;
+    const KestrelDomain *domain = &grid->domain;
+    const gboolean box = domain->geometry == KESTREL_BOX;
+    double radius = 0;
+    for (int sample = 0; sample < SAMPLES; sample++) {
+        const double share = (double)sample / (SAMPLES - 1);
+        const double x = domain->lower[0] + share * (domain->upper[0] - domain->lower[0]);
+        KestrelLocal local;
+        double normal[3];
+        kestrel_domain_event(domain, sim->model, x, local.event, normal);
+        local.event[0] = time;
+        for (int k = 1; box && k < 3; k++) {
+            local.event[k + 1] = domain->lower[k] + (domain->upper[k] - domain->lower[k]) *
+                                                        (sample * (8 * k + 5) % SAMPLES) / (SAMPLES - 1);
+        }
+        kestrel_model_spacetime(sim->model, local.event, &local.spacetime);
+        const KestrelArguments arguments = {.spacetime = (const double *)&local.spacetime};
+        kestrel_model_evaluate(sim->model, KESTREL_KERNEL_FIELDS, &arguments, local.u);
+        kestrel_model_evaluate(sim->model, KESTREL_KERNEL_GAUGE, &arguments, local.gauge);
+        int piece = 0;
+        while (piece + 1 < domain->subdomains && x > domain->edges[piece + 1]) {
+            piece++;
+        }
+        double here = 0;
+        for (int k = 0; k < (box ? 3 : 1); k++) {
+            const double axis[3] = {k == 0, k == 1, k == 2};
+            const double along = grid->lines[box ? k : piece].traits.radius *
+                                 fastest_speed(sim->model, &local, box ? axis : normal);
+            here = summed ? here + along : fmax(here, along);
+        }
+        radius = fmax(radius, here);
+    }
+    return radius;
+}
+
+/* A number in (−1, 1) that depends on the place in the whole grid alone. */
+static double noise(const KestrelGrid *grid, size_t tile, size_t within) {
+    guint64 x = (grid->first_piece * grid->piece_tiles + tile) * grid->length + within + 1;
+    for (int round = 0; round < 3; round++) {
+        x *= G_GUINT64_CONSTANT(0x9e3779b97f4a7c15);
+        x ^= x >> 29U;
+    }
+    return ldexp((double)(x >> 11U), -52) - 1;
+}
+
+/* The iteration works on v = δu/(1 + |u|), which has the same eigenvalues. */
+typedef struct {
+    double *probe, *image, *base;
+    double centre; /* 1 if the probe is the background plus δu, and 0 if it is δu */
+} Iteration;
+
+static void set_probe(KestrelSimulation *sim, const Iteration *it, double factor) {
+    const double *background = sim->volume.field[FIELD_BACKGROUND]->data;
+#pragma omp parallel for simd schedule(static) num_threads(sim->threads)
+    for (size_t i = 0; i < sim->volume.tiles * sim->grid->length; i++) {
+        it->probe[i] = it->centre * background[i] + factor * (1 + fabs(background[i])) * it->image[i];
+    }
+}
+
+/* Turns the right side in `image` into L v, and returns its root mean square. */
+static double take_image(KestrelSimulation *sim, const Iteration *it) {
+    const KestrelGrid *grid = sim->grid;
+    const double *background = sim->volume.field[FIELD_BACKGROUND]->data;
+    kestrel_totals_reset(sim);
+#pragma omp parallel for schedule(static) num_threads(sim->threads)
+    for (int slab = 0; slab < kestrel_grid_slabs(grid); slab++) {
+        const KestrelSpan span = kestrel_simulation_slab(sim, slab);
+        double squares[KESTREL_LANES] = {0};
+        for (size_t row = span.first * grid->length; row < (span.first + span.tiles) * grid->length;
+             row += KESTREL_LANES) {
+            for (size_t lane = 0; lane < KESTREL_LANES; lane++) {
+                const size_t i = row + lane;
+                it->image[i] = (it->image[i] - it->base[i]) / (AMPLITUDE * (1 + fabs(background[i])));
+                squares[lane] += it->image[i] * it->image[i];
+            }
+        }
+        for (int lane = 0; lane < KESTREL_LANES; lane++) {
+            kestrel_totals_of(sim, slab)->sum[0] += squares[lane];
+        }
+    }
+    const double count = (double)grid->pieces * (double)(grid->piece_tiles * grid->length);
+    return sqrt(kestrel_totals_combine(sim).sum[0] / count);
+}
+
+/* The mean growth of the powers of the operator. Unlike an eigenvalue, it also sees the transient
+ * growth of an operator that is far from normal. */
+static double power_radius(KestrelSimulation *sim) {
+    const KestrelGrid *grid = sim->grid;
+    const Iteration it = {sim->buffer[2], sim->buffer[3], sim->buffer[1], !sim->problem.linearized};
+    Pass pass = {{it.probe}, .time = sim->problem.start_time, .approximate = TRUE, .out = it.base};
+    kestrel_simulation_refresh(sim, pass.time);
+    for (size_t i = 0; i < sim->volume.tiles * grid->length; i++) {
+        it.image[i] = noise(grid, i / grid->length, i % grid->length);
+    }
+    set_probe(sim, &it, 0);
+    kestrel_simulation_pass(sim, &pass);
+    pass.out = it.image;
+
+    double radius = 0;
+    double logarithm = 0;
+    double size = 1;
+    for (int power = 1; power <= WARM_UP + WINDOWS * WINDOW && size > 0; power++) {
+        set_probe(sim, &it, AMPLITUDE / size);
+        kestrel_simulation_pass(sim, &pass);
+        size = take_image(sim, &it);
+        logarithm += power > WARM_UP ? log(size) : 0;
+        if (power > WARM_UP && (power - WARM_UP) % WINDOW == 0) {
+            radius = fmax(radius, exp(logarithm / WINDOW));
+            logarithm = 0;
+        }
+    }
+    return radius;
+}
+
+double kestrel_simulation_stability_limit(KestrelSimulation *simulation, double from, double to) {
+    const double start = simulation->problem.start_time;
+    if (isnan(simulation->radius)) {
+        simulation->radius = fmax(power_radius(simulation), courant_radius(simulation, start, FALSE));
+        simulation->start_speed = courant_radius(simulation, start, TRUE);
+    }
+    /* On a changing background, the step shrinks as the speeds grow. */
+    double growth = 1;
+    for (int i = 0; !simulation->stationary && simulation->start_speed > 0 && i <= 2; i++) {
+        const double speed = courant_radius(simulation, from + (to - from) * i / 2, TRUE);
+        growth = fmax(growth, speed / simulation->start_speed);
+    }
+    return RK4_RADIUS / fmax(simulation->radius * growth, 1e-30);
+}
+
+double kestrel_simulation_time_step(KestrelSimulation *simulation, double from, double to) {
+    const KestrelSection *run = kestrel_config_section(simulation->config, "run");
+    return kestrel_has(run, "time_step") ? kestrel_get_real(run, "time_step")
+                                         : kestrel_get_real(run, "time_step_safety") *
+                                               kestrel_simulation_stability_limit(simulation, from, to);
+}

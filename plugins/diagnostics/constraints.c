@@ -1,0 +1,113 @@
+/* The norms ∫ C·C √g d³x of the constraints, with spatial indices raised by the background metric.
+ * Their gradient is the background's exact one plus the discrete one of δu, so the truncation
+ * error of the background sets no floor. */
+#include <kestrel/diagnostic.h>
+
+enum { PERTURBATION, BACKGROUND, GRADIENT, GAUGE, VOLUME, INVERSE_METRIC, FIELDS };
+
+typedef struct {
+    const KestrelModel *model;
+    const KestrelLayout *layout;
+    int size, count;
+    gboolean linearized;
+    const KestrelField *field[FIELDS];
+    KestrelColumn columns[KESTREL_MAX_TOTALS + 1];
+    char names[KESTREL_MAX_TOTALS][64];
+} Constraints;
+
+static void *create(const KestrelSection *section, KestrelSimulation *simulation, GError **error) {
+    static const char *const names[FIELDS] = {"perturbation", "background", "background_gradient",
+                                              "gauge",        "volume",     "inverse_metric"};
+    g_autofree Constraints *c = g_new0(Constraints, 1);
+    c->model = kestrel_simulation_model(simulation);
+    c->layout = kestrel_model_constraints(c->model);
+    c->size = kestrel_layout_size(kestrel_model_fields(c->model));
+    c->linearized = kestrel_simulation_problem(simulation)->linearized;
+    c->count = c->layout ? kestrel_layout_tensors(c->layout) : 0;
+    if (c->count >= KESTREL_MAX_TOTALS) {
+        kestrel_refuse(section, NULL, error, "can measure at most %d constraints",
+                       KESTREL_MAX_TOTALS - 1);
+        return NULL;
+    }
+    c->columns[0] = (KestrelColumn){"constraints", KESTREL_COLUMN_CONSTRAINTS,
+                                    c->layout ? NULL : "the formulation declares no constraints"};
+    for (int i = 0; i < c->count; i++) {
+        g_snprintf(c->names[i], sizeof c->names[i], "constraint_%s",
+                   kestrel_layout_tensor(c->layout, i)->name);
+        c->columns[i + 1].name = c->names[i];
+    }
+    for (int i = 0; i < FIELDS; i++) {
+        c->field[i] = kestrel_simulation_field(simulation, names[i], error);
+        if (!c->field[i]) {
+            return NULL;
+        }
+    }
+    return g_steal_pointer(&c);
+}
+
+static void evaluate(const Constraints *c, const KestrelBatch *batch, int t, double *values) {
+    const size_t tile = batch->first + t;
+    const int length = c->size * KESTREL_LANES;
+    const double *du = kestrel_field_tile(c->field[GRADIENT], tile);
+    KestrelArguments base = {.u = kestrel_field_tile(c->field[BACKGROUND], tile),
+                             .du = {du, du + length, du + 2 * length},
+                             .gauge = kestrel_field_tile(c->field[GAUGE], tile)};
+    const KestrelArguments delta = {.u = kestrel_field_tile(c->field[PERTURBATION], tile),
+                                    .du = {batch->gradient[0] + t * length,
+                                           batch->gradient[1] + t * length,
+                                           batch->gradient[2] + t * length}};
+    if (c->linearized) {
+        kestrel_model_difference_tile(c->model, KESTREL_KERNEL_CONSTRAINTS, &base, &delta, values);
+        return;
+    }
+    _Alignas(64) double sums[4 * KESTREL_MAX_COMPONENTS * KESTREL_LANES];
+    for (int k = 0; k < 4; k++) {
+        const double **term = k == 3 ? &base.u : &base.du[k];
+        const double *change = k == 3 ? delta.u : delta.du[k];
+        for (int i = 0; i < length; i++) {
+            sums[k * length + i] = (*term)[i] + change[i];
+        }
+        *term = sums + k * length;
+    }
+    kestrel_model_evaluate_tile(c->model, KESTREL_KERNEL_CONSTRAINTS, &base, values);
+}
+
+static void volume(void *self, const KestrelBatch *batch, KestrelTotals *totals) {
+    const Constraints *c = self;
+    for (int t = 0; c->layout && t < batch->tiles; t++) {
+        KESTREL_TILE(values);
+        KESTREL_TILE(raised);
+        const double *weight = kestrel_field_tile(c->field[VOLUME], batch->first + t);
+        evaluate(c, batch, t, values);
+        kestrel_layout_transform_tile(
+            c->layout, kestrel_field_tile(c->field[INVERSE_METRIC], batch->first + t), values, raised);
+        for (int i = 0; i < kestrel_layout_size(c->layout); i++) {
+            const KestrelComponent *component = kestrel_layout_component(c->layout, i);
+            totals->sum[component->tensor] +=
+                component->multiplicity * kestrel_tile_product(weight, 1, values + i * KESTREL_LANES,
+                                                               raised + i * KESTREL_LANES);
+        }
+    }
+}
+
+static void finish(const void *self, const KestrelTotals *totals, double *values) {
+    const Constraints *c = self;
+    values[0] = c->layout ? 0 : NAN;
+    for (int i = 0; i < c->count; i++) {
+        const unsigned flags = kestrel_layout_tensor(c->layout, i)->flags;
+        values[0] += flags & KESTREL_TENSOR_AUXILIARY ? 0 : totals->sum[i];
+        values[i + 1] = totals->sum[i];
+    }
+}
+
+static const KestrelColumn *columns(const void *self) {
+    return ((const Constraints *)self)->columns;
+}
+
+static const KestrelDiagnostic methods = {.columns = columns, .volume = volume, .finish = finish};
+
+KESTREL_PLUGIN(KESTREL_DIAGNOSTIC, methods, .name = "constraints",
+               .summary = "The norm of the main constraints, and that of each one",
+               .needs = "perturbation, perturbation_gradient, background, background_gradient, "
+                        "gauge, volume, inverse_metric",
+               .create = create);
