@@ -48,16 +48,19 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     }
     json_object_set_int_member(summary, "fields", kestrel_layout_size(kestrel_model_fields(model)));
     json_object_set_string_member(summary, "instruction_set", kestrel_model_variant(model));
-    kestrel_json_set_real(summary, "time_step", kestrel_simulation_time_step(simulation, start, start));
+    kestrel_json_set_real(summary, "time_step",
+                          kestrel_simulation_time_step(simulation, start, start));
     kestrel_json_set_real(summary, "stability_limit",
                           kestrel_simulation_stability_limit(simulation, start, start));
-    json_object_set_int_member(summary, "memory_bytes", (gint64)kestrel_simulation_bytes(simulation));
+    json_object_set_int_member(summary, "memory_bytes",
+                               (gint64)kestrel_simulation_bytes(simulation));
     const char *no_symmetrizer = kestrel_model_traits(model)->no_symmetrizer;
     if (no_symmetrizer) {
         kestrel_job_notice(job, "there is no symmetrizer, so an energy is only a plain norm: %s",
                            no_symmetrizer);
     }
-    return kestrel_output_open(job->output, job->config, NULL, error) ? g_steal_pointer(&summary) : NULL;
+    return kestrel_output_open(job->output, job->config, NULL, error) ? g_steal_pointer(&summary)
+                                                                      : NULL;
 }
 
 static void format_parameter(JsonObject *parameters, const char *name, JsonNode *node G_GNUC_UNUSED,
@@ -70,7 +73,8 @@ static void format(JsonObject *summary, GString *text) {
     if (json_object_has_member(summary, "parameters")) {
         g_string_append_printf(text, "\nParameters of %s\n",
                                json_object_get_string_member(summary, "formulation"));
-        json_object_foreach_member(kestrel_json_object(summary, "parameters"), format_parameter, text);
+        json_object_foreach_member(kestrel_json_object(summary, "parameters"), format_parameter,
+                                   text);
     }
     g_string_append(text, "\nSchedule\n");
     JsonArray *schedule = kestrel_json_array(summary, "schedule");
@@ -87,12 +91,14 @@ static void format(JsonObject *summary, GString *text) {
                            (int)json_array_get_int_element(shape, 1),
                            (int)json_array_get_int_element(shape, 2),
                            (int)json_object_get_int_member(summary, "fields"));
-    g_string_append_printf(text, "Kernels     %s%s\n", variant,
-                           strcmp(variant, "complex") == 0 ? " (slow: the plugin has no SIMD copies)" : "");
+    g_string_append_printf(
+        text, "Kernels     %s%s\n", variant,
+        strcmp(variant, "complex") == 0 ? " (slow: the plugin has no SIMD copies)" : "");
     g_string_append_printf(text, "Time step   at most %.4g; RK4 is stable up to about %.4g\n",
                            kestrel_json_get_real(summary, "time_step"),
                            kestrel_json_get_real(summary, "stability_limit"));
-    g_string_append_printf(text, "Memory      %.1f MB\n", kestrel_json_get_real(summary, "memory_bytes") / 1e6);
+    g_string_append_printf(text, "Memory      %.1f MB\n",
+                           kestrel_json_get_real(summary, "memory_bytes") / 1e6);
 }
 
 extern const KestrelCommand kestrel_check_command;

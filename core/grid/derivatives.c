@@ -8,7 +8,7 @@ static void transform_axis(const KestrelGrid *grid, int axis, const double *u, d
     const gboolean box = grid->domain.geometry == KESTREL_BOX;
     /* Tiles are [outer][along the axis][inner]. */
     const size_t along = (size_t)(axis == 0 ? grid->blocks : grid->shape[axis]);
-    const size_t inner = !box       ? grid->piece_tiles / along
+    const size_t inner = !box        ? grid->piece_tiles / along
                          : axis == 0 ? 1
                                      : (size_t)grid->blocks * (axis == 2 ? grid->shape[1] : 1);
 #pragma omp for schedule(static)
@@ -136,6 +136,7 @@ void kestrel_grid_filter_take(const KestrelGrid *grid, size_t batch, double *out
     if (grid->multiplet) {
         memcpy(out, work->scratch, grid->max_batch * grid->length * sizeof(double));
     } else {
-        kestrel_sphere_take(grid->sphere, (int)(batch % grid->batches_per_slab), work->scratch, out);
+        kestrel_sphere_take(grid->sphere, (int)(batch % grid->batches_per_slab), work->scratch,
+                            out);
     }
 }

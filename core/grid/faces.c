@@ -48,7 +48,7 @@ static size_t box_of(const KestrelGrid *grid, int piece, int sign) {
 /* The subdomain across one side, or -1. */
 static int neighbour_of(const KestrelGrid *grid, int piece, int sign) {
     const int next = piece + sign;
-    return grid->domain.periodic[0]            ? (next + grid->pieces) % grid->pieces
+    return grid->domain.periodic[0]           ? (next + grid->pieces) % grid->pieces
            : next >= 0 && next < grid->pieces ? next
                                               : -1;
 }

@@ -6,8 +6,8 @@
 static ptrdiff_t *positions_along(const KestrelGrid *grid, size_t tiles_between_blocks) {
     ptrdiff_t *position = g_new(ptrdiff_t, grid->points);
     for (int i = 0; i < grid->points; i++) {
-        position[i] =
-            (ptrdiff_t)(i / KESTREL_LANES * tiles_between_blocks * grid->length) + i % KESTREL_LANES;
+        position[i] = (ptrdiff_t)(i / KESTREL_LANES * tiles_between_blocks * grid->length) +
+                      i % KESTREL_LANES;
     }
     return position;
 }
@@ -33,7 +33,8 @@ static void build_radial(KestrelGrid *grid) {
     }
 }
 
-/* Plans the exchange of the planes that a rank reads but does not own. They follow its own tiles. */
+/* Plans the exchange of the planes that a rank reads but does not own. They follow its own tiles.
+ */
 static void add_ghost_planes(KestrelGrid *grid, ptrdiff_t *position) {
     const int planes = grid->shape[2];
     const int own = kestrel_team_rank(grid->team);

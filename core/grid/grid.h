@@ -34,7 +34,8 @@ typedef struct {
     double penalty;
 } KestrelFaceBatch;
 
-/* What a rank sends to another before each stage, or receives: tiles of the state or of the mail. */
+/* What a rank sends to another before each stage, or receives: tiles of the state or of the mail.
+ */
 typedef struct {
     KestrelMessage message;
     size_t tile;
@@ -55,9 +56,9 @@ typedef struct {
     int blocks; /* the tiles that hold those */
     int pieces, first_piece, end_piece;
     int slabs_per_piece, batches_per_slab;
-    int slab_blocks;      /* on a line, shell or multipole */
-    int batch_rows;       /* along y, in a box */
-    int max_batch;        /* tiles */
+    int slab_blocks; /* on a line, shell or multipole */
+    int batch_rows;  /* along y, in a box */
+    int max_batch;   /* tiles */
     size_t piece_tiles, tiles, ghost_tiles;
 
     /* The directions of the jumps, if the method is upwind: x or r, or the axes of a box. */
@@ -71,10 +72,10 @@ typedef struct {
     double *transformed[3]; /* derivatives along axes that have a plan */
     KestrelSphere *sphere;
     KestrelMultiplet *multiplet;
-    GArray *batches;      /* of KestrelSpan */
-    GArray *first_face;   /* of guint, for each batch and one more */
-    GArray *faces;        /* of KestrelFaceBatch */
-    GArray *face_points;  /* of KestrelFacePoint */
+    GArray *batches;     /* of KestrelSpan */
+    GArray *first_face;  /* of guint, for each batch and one more */
+    GArray *faces;       /* of KestrelFaceBatch */
+    GArray *face_points; /* of KestrelFacePoint */
     size_t mail_tiles;
     double *mail;
     GArray *deliveries; /* of KestrelDelivery */
@@ -136,7 +137,8 @@ void kestrel_grid_gather(const KestrelGrid *grid, const KestrelFaceBatch *face, 
                          const double *volume, double *surface);
 void kestrel_grid_scatter(const KestrelGrid *grid, const KestrelFaceBatch *face, size_t first_tile,
                           const double *surface, double *volume);
-/* Fills the mail from `u`, or the ghost tiles of `u`. Every thread of a parallel region calls it. */
+/* Fills the mail from `u`, or the ghost tiles of `u`. Every thread of a parallel region calls it.
+ */
 void kestrel_grid_share(const KestrelGrid *grid, double *u);
 
 /* ---- Derivatives (derivatives.c) ---- */

@@ -134,14 +134,13 @@ static gboolean share_among_ranks(KestrelGrid *grid, const KestrelConfig *config
     const int ranks = kestrel_team_size(grid->team);
     if (ranks > grid->pieces) {
         const gboolean box = grid->domain.geometry == KESTREL_BOX;
-        return kestrel_refuse(kestrel_config_section(config, "domain"),
-                              box ? "geometry" : "subdomains", error,
-                              "%d ranks are more than the %d piece%s of work: %s", ranks,
-                              grid->pieces, grid->pieces == 1 ? "" : "s",
-                              !box ? "each rank needs a subdomain; use fewer ranks, or more "
-                                     "subdomains"
-                              : grid->traits.upwind
-                                  ? "each rank needs a plane along z; use fewer ranks"
+        return kestrel_refuse(
+            kestrel_config_section(config, "domain"), box ? "geometry" : "subdomains", error,
+            "%d ranks are more than the %d piece%s of work: %s", ranks, grid->pieces,
+            grid->pieces == 1 ? "" : "s",
+            !box                  ? "each rank needs a subdomain; use fewer ranks, or more "
+                                    "subdomains"
+            : grid->traits.upwind ? "each rank needs a plane along z; use fewer ranks"
                                   : "only an upwind box can be cut into blocks; use threads");
     }
     grid->first_piece = first_piece_of(grid, kestrel_team_rank(grid->team));

@@ -26,8 +26,8 @@ KestrelSparse *kestrel_sparse_new(int rows, GArray *entries) {
     int total = 0;
     for (int row = 0; row < rows; row++) {
         next[row] = total;
-        total +=
-            (matrix->end[row] + KESTREL_SPARSE_STEP - 1) / KESTREL_SPARSE_STEP * KESTREL_SPARSE_STEP;
+        total += (matrix->end[row] + KESTREL_SPARSE_STEP - 1) / KESTREL_SPARSE_STEP *
+                 KESTREL_SPARSE_STEP;
         matrix->end[row] = total;
     }
     matrix->offset = g_new0(int, total + 1);
@@ -78,7 +78,8 @@ GArray *kestrel_sparse_projector(const KestrelSimd *simd, const KestrelSparse *m
         }
         for (int row = 0; row < n; row++) {
             for (int lane = 0; lane < lanes; lane++) {
-                kestrel_entries_add(entries, row, first + lane, columns[row * KESTREL_LANES + lane]);
+                kestrel_entries_add(entries, row, first + lane,
+                                    columns[row * KESTREL_LANES + lane]);
             }
         }
     }

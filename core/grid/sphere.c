@@ -25,7 +25,8 @@ static void legendre(int m, int max_l, double theta, double *P, double *dP) {
     }
     for (int l = m; l <= max_l; l++) {
         const double own = sqrt((double)(l * l - m * m) / fabs(4.0 * l * l - 1));
-        const double next = sqrt((double)((l + 1) * (l + 1) - m * m) / (4.0 * (l + 1) * (l + 1) - 1));
+        const double next =
+            sqrt((double)((l + 1) * (l + 1) - m * m) / (4.0 * (l + 1) * (l + 1) - 1));
         P[l - m] = now;
         dP[l - m] = (l * x * now - (2 * l + 1) * own * before) / sin(theta);
         const double after = (x * now - own * before) / next;
@@ -51,10 +52,9 @@ static void place_points(KestrelSphere *s) {
         s->weight[ring] = (2 * n + 1) / (dP[n] * dP[n]) * 2 * G_PI / s->meridians;
         for (int p = 0; p < s->meridians; p++) {
             const double phi = 2 * G_PI * p / s->meridians;
-            const double frame[3][3] = {
-                {cos(theta) * cos(phi), cos(theta) * sin(phi), -sin(theta)},
-                {-sin(phi) / sin(theta), cos(phi) / sin(theta), 0},
-                {sin(theta) * cos(phi), sin(theta) * sin(phi), cos(theta)}};
+            const double frame[3][3] = {{cos(theta) * cos(phi), cos(theta) * sin(phi), -sin(theta)},
+                                        {-sin(phi) / sin(theta), cos(phi) / sin(theta), 0},
+                                        {sin(theta) * cos(phi), sin(theta) * sin(phi), cos(theta)}};
             memcpy(s->frames[ring * s->meridians + p], frame, sizeof frame);
         }
     }
@@ -231,7 +231,8 @@ size_t kestrel_sphere_scratch(const KestrelSphere *sphere) {
 static void mix(const KestrelSphere *s, const KestrelMatrix *matrix, KestrelMixMode mode,
                 const double *in, ptrdiff_t in_stride, double *out, ptrdiff_t out_stride,
                 int mirror) {
-    const KestrelMix description = {mode, in, out, in_stride, out_stride, mirror * s->length, s->length};
+    const KestrelMix description = {mode,     in, out, in_stride, out_stride, mirror * s->length,
+                                    s->length};
     s->simd->mix(matrix, &description);
 }
 
@@ -287,14 +288,16 @@ void kestrel_sphere_filter(const KestrelSphere *sphere, double *scratch) {
     ptrdiff_t at = 0;
     for (int wave = 0; wave < sphere->waves; wave++) {
         const KestrelMatrix *to = &sphere->to_harmonics[wave_m(sphere, wave)];
-        mix(sphere, to, KESTREL_MIX_PLAIN, scratch + wave * length, stride, harmonics + at, length, 0);
+        mix(sphere, to, KESTREL_MIX_PLAIN, scratch + wave * length, stride, harmonics + at, length,
+            0);
         at += to->rows * length;
     }
     sphere->simd->sparse(sphere->projector, harmonics, projected);
     at = 0;
     for (int wave = 0; wave < sphere->waves; wave++) {
         const KestrelMatrix *from = &sphere->from_harmonics[wave_m(sphere, wave)];
-        mix(sphere, from, KESTREL_MIX_PLAIN, projected + at, length, scratch + wave * length, stride, 0);
+        mix(sphere, from, KESTREL_MIX_PLAIN, projected + at, length, scratch + wave * length,
+            stride, 0);
         at += from->columns * length;
     }
 }

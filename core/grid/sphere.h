@@ -16,8 +16,8 @@ typedef struct {
     int max_l, max_j;
     int waves;  /* on a ring: cos mφ for m = 0 to max_l, and then sin mφ for m = 1 to max_l */
     int length; /* of a tile, in doubles */
-    double *theta, *weight;    /* the weight of a point is the solid angle that it stands for */
-    double (*frames)[3][3];    /* ∇θ, ∇φ and ∇r at each point of the unit sphere */
+    double *theta, *weight; /* the weight of a point is the solid angle that it stands for */
+    double (*frames)[3][3]; /* ∇θ, ∇φ and ∇r at each point of the unit sphere */
     KestrelRingMatrix analysis, synthesis, d_phi;
     /* For each m: ∂_θ on the rings, and from the rings to l = m, m + 1, ... and back. */
     KestrelMatrix *d_theta, *to_harmonics, *from_harmonics;

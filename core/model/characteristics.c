@@ -124,7 +124,8 @@ static char *find_basis(KestrelCharacteristics *c, int n, const double *matrix, 
 
     g_autofree double *basis = g_new0(double, (size_t)n *n);
     int found = 0;
-    const int short_of = find_eigenvectors(c, n, balanced, 10 * SAME_SPEED * largest, basis, &found);
+    const int short_of =
+        find_eigenvectors(c, n, balanced, 10 * SAME_SPEED * largest, basis, &found);
     if (short_of >= 0) {
         const double speed = c->speed[short_of];
         return g_strdup_printf("the speed %.6g has multiplicity %d, but only %d eigenvectors",
@@ -197,7 +198,8 @@ void kestrel_characteristics_free(KestrelCharacteristics *characteristics) {
 int kestrel_distinct_speeds(int n, const double *matrix, double *speeds) {
     double imaginary[KESTREL_MAX_COMPONENTS];
     int multiplicity[KESTREL_MAX_COMPONENTS];
-    KestrelCharacteristics c = {.speed = speeds, .imaginary = imaginary, .multiplicity = multiplicity};
+    KestrelCharacteristics c = {
+        .speed = speeds, .imaginary = imaginary, .multiplicity = multiplicity};
     Eigenvalue values[KESTREL_MAX_COMPONENTS];
     const double largest = find_eigenvalues(n, matrix, values);
     if (!isfinite(largest)) {

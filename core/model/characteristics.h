@@ -27,7 +27,8 @@ KestrelCharacteristics *kestrel_characteristics_new(int n, const double *matrix)
 void kestrel_characteristics_free(KestrelCharacteristics *characteristics);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelCharacteristics, kestrel_characteristics_free)
 
-/* The speeds alone, of a matrix known to be hyperbolic. `speeds` has room for n. Returns how many. */
+/* The speeds alone, of a matrix known to be hyperbolic. `speeds` has room for n. Returns how many.
+ */
 int kestrel_distinct_speeds(int n, const double *matrix, double *speeds);
 
 #endif

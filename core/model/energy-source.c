@@ -27,7 +27,8 @@ static void place(const KestrelModel *model, const KestrelSpacetimeTile *spaceti
     kestrel_model_evaluate_tile(model, KESTREL_KERNEL_GAUGE, &arguments, neighbour->gauge);
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
         double inverse[3][3];
-        neighbour->weight[lane] = kestrel_spacetime_invert(spacetime->values + lane, KESTREL_LANES, inverse);
+        neighbour->weight[lane] =
+            kestrel_spacetime_invert(spacetime->values + lane, KESTREL_LANES, inverse);
     }
 }
 

@@ -22,8 +22,8 @@ static int output_size(const KestrelModel *model, KestrelKernelId id) {
     }
 }
 
-static KestrelCall call_of(const KestrelModel *model, KestrelKernelId id,
-                           const KestrelArguments *a, void *out) {
+static KestrelCall call_of(const KestrelModel *model, KestrelKernelId id, const KestrelArguments *a,
+                           void *out) {
     KestrelCall call = {
         .input = {a->u, a->du[0], a->du[1], a->du[2], a->gauge, a->w, a->normal, a->spacetime},
         .output = out,
@@ -110,8 +110,8 @@ void kestrel_model_derive(const KestrelModel *model, KestrelKernelId id,
 }
 
 void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
-                               const KestrelArguments *arguments,
-                               const KestrelArguments *direction, double *out) {
+                               const KestrelArguments *arguments, const KestrelArguments *direction,
+                               double *out) {
     derive(model, id, arguments, direction, KESTREL_LANES, out);
 }
 

@@ -35,8 +35,9 @@ static gboolean parse_indices(const char *text, Shape *shape) {
             }
             shape->first_value[shape->rank++] = *text > 'h';
         }
-        if (symmetry && (*text++ != (symmetry > 0 ? ')' : ']') ||
-                         shape->first_value[shape->rank - 1] != shape->first_value[shape->rank - 2])) {
+        if (symmetry &&
+            (*text++ != (symmetry > 0 ? ')' : ']') ||
+             shape->first_value[shape->rank - 1] != shape->first_value[shape->rank - 2])) {
             return FALSE;
         }
     }
@@ -58,7 +59,7 @@ static void index_of(const Shape *shape, int entry, int *index) {
 }
 
 /* Puts each pair in order. Returns the sign that this costs, or 0 if the entry is always zero. */
-static int canonicalize(const Shape *shape, int *index) {
+static int order_pairs(const Shape *shape, int *index) {
     int sign = 1;
     for (int i = 0; i < shape->rank; i++) {
         if (index[i] < shape->first_value[i] ||
@@ -87,7 +88,7 @@ static gboolean add_components(KestrelLayout *layout, int tensor) {
         for (int i = 0; i < shape->rank; i++) {
             shape->reached[entry] &= component.index[i] >= shape->first_value[i];
         }
-        shape->sign[entry] = (gint16)canonicalize(shape, component.index);
+        shape->sign[entry] = (gint16)order_pairs(shape, component.index);
         shape->component[entry] = -1;
         if (!shape->sign[entry]) {
             continue;

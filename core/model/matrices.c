@@ -34,7 +34,8 @@ static void probe(const KestrelModel *model, const KestrelLocal *local, const do
     kestrel_lanes_fill(u, n, local->u);
     kestrel_lanes_fill(gauge, model->gauge_size, local->gauge);
     kestrel_auto_doubles double *w = unit_columns(n);
-    kestrel_auto_doubles double *out = kestrel_doubles_new((size_t)tiles_for(n) * n * KESTREL_LANES);
+    kestrel_auto_doubles double *out =
+        kestrel_doubles_new((size_t)tiles_for(n) * n * KESTREL_LANES);
     for (int at = 0; at < tiles_for(n) * n * KESTREL_LANES; at += n * KESTREL_LANES) {
         KestrelArguments arguments = {.u = u, .gauge = gauge, .w = w + at, .part = part};
         if (normal) {
@@ -80,7 +81,8 @@ static void energy_terms(const KestrelModel *model, const KestrelLocal *local, u
     KestrelSpacetimeTile spacetime;
     kestrel_lanes_fill(spacetime.values, KESTREL_SPACETIME_SIZE, (const double *)&local->spacetime);
     kestrel_auto_doubles double *w = unit_columns(n);
-    kestrel_auto_doubles double *out = kestrel_doubles_new((size_t)tiles_for(n) * n * KESTREL_LANES);
+    kestrel_auto_doubles double *out =
+        kestrel_doubles_new((size_t)tiles_for(n) * n * KESTREL_LANES);
     kestrel_energy_terms(model, &spacetime, terms, tiles_for(n), w, out);
     take_columns(n, out, matrix);
 }

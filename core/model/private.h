@@ -57,7 +57,7 @@ static inline void kestrel_lanes_fill(double *tile, int count, const double *poi
 
 /* kestrel_model_derive in each lane of a tile. */
 void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
-                               const KestrelArguments *arguments,
-                               const KestrelArguments *direction, double *out);
+                               const KestrelArguments *arguments, const KestrelArguments *direction,
+                               double *out);
 
 #endif

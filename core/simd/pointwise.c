@@ -1,7 +1,7 @@
 /* The loops that treat every point by itself, and the table of one instruction set. */
 #include "simd/variant.h"
 
-#define FOR_TURNS(at) for (int at = 0; (at) < KESTREL_LANES; (at) += WIDTH) // NOLINT
+#define FOR_TURNS(at) for (int at = 0; (at) < KESTREL_LANES; (at) += WIDTH)                // NOLINT
 #define FOR_ROWS(i, at) for (int i = at; (i) < rows * KESTREL_LANES; (i) += KESTREL_LANES) // NOLINT
 
 static void to_cartesian(int rows, const double frame[3][3], const double *inverse_radius,
@@ -11,9 +11,11 @@ static void to_cartesian(int rows, const double frame[3][3], const double *inver
     double *const z = gradient[2];
     FOR_TURNS(at) {
         real jacobian[3][3];
-        FOR(a) FOR(k) {
-            jacobian[a][k] = a < 2 ? frame[a][k] * load(inverse_radius + at) : REAL(frame[a][k]);
-        }
+        FOR(a)
+            FOR(k) {
+                jacobian[a][k] =
+                    a < 2 ? frame[a][k] * load(inverse_radius + at) : REAL(frame[a][k]);
+            }
         FOR_ROWS(i, at) {
             const real theta = load(x + i);
             const real phi = load(y + i);
@@ -47,7 +49,8 @@ static void horner(int rows, const double *coefficient, const double *w, const d
         const real c = load(coefficient + at);
         const real lambda = load(speed + at);
         FOR_ROWS(i, at) {
-            store(out + i, (base ? load(base + i) : REAL(0)) + c * load(w + i) - lambda * load(v + i));
+            store(out + i,
+                  (base ? load(base + i) : REAL(0)) + c * load(w + i) - lambda * load(v + i));
         }
     }
 }
@@ -125,7 +128,8 @@ static gboolean interpolate(KestrelMatrixFunction function, KestrelPolynomial *p
         for (int i = 0; i < count; i++) {
             const real size = if_less(speed[i], zero, -speed[i], speed[i]);
             const real entering = function == KESTREL_INFLOW ? size : REAL(1);
-            value[i] = function == KESTREL_ABSOLUTE ? size : if_less(speed[i], -tiny, entering, zero);
+            value[i] =
+                function == KESTREL_ABSOLUTE ? size : if_less(speed[i], -tiny, entering, zero);
         }
         /* Newton's divided differences. At a repeated speed any slope will do, as A has a basis of
          * eigenvectors. */

@@ -20,9 +20,10 @@ KESTREL_INLINE void mix_block(const KestrelMatrix *matrix, const KestrelMix *mix
                 line[v] -= load(partner + v * WIDTH);
             }
         }
-        FOR_N(i, rows) FOR_N(v, vectors) {
-            sum[i][v] += entries[i] * line[v];
-        }
+        FOR_N(i, rows)
+            FOR_N(v, vectors) {
+                sum[i][v] += entries[i] * line[v];
+            }
         entries += matrix->rows;
         in += stride;
         partner -= stride;
@@ -30,16 +31,17 @@ KESTREL_INLINE void mix_block(const KestrelMatrix *matrix, const KestrelMix *mix
     double *const out = mix->out + at;
     const ptrdiff_t out_stride = mix->out_stride;
     const ptrdiff_t mirror = mix->mirror;
-    FOR_N(i, rows) FOR_N(v, vectors) {
-        const ptrdiff_t offset = (row + i) * out_stride;
-        if (mode == KESTREL_MIX_UNFOLD) {
-            const real even = load(out + offset + v * WIDTH);
-            store(out + offset + v * WIDTH, even + sum[i][v]);
-            store(out + mirror - offset + v * WIDTH, even - sum[i][v]);
-        } else {
-            store(out + offset + v * WIDTH, sum[i][v]);
+    FOR_N(i, rows)
+        FOR_N(v, vectors) {
+            const ptrdiff_t offset = (row + i) * out_stride;
+            if (mode == KESTREL_MIX_UNFOLD) {
+                const real even = load(out + offset + v * WIDTH);
+                store(out + offset + v * WIDTH, even + sum[i][v]);
+                store(out + mirror - offset + v * WIDTH, even - sum[i][v]);
+            } else {
+                store(out + offset + v * WIDTH, sum[i][v]);
+            }
         }
-    }
 }
 
 KESTREL_INLINE void mix_rows(const KestrelMatrix *matrix, const KestrelMix *mix,
@@ -141,7 +143,8 @@ void VARIANT(table)(const struct KestrelTable *table, const double *in, gboolean
         const double *values = table->values + tile * table->functions * KESTREL_LANES;
         const int offset = tile * table->size * KESTREL_LANES;
         for (int at = 0; at < KESTREL_LANES; at += WIDTH) {
-#define ACTION(count) table_group(table, count, values + at, in + offset + at, add, out + offset + at)
+#define ACTION(count)                                                                              \
+    table_group(table, count, values + at, in + offset + at, add, out + offset + at)
             WITH_CONSTANT(table->tiles - tile, ACTION)
 #undef ACTION
         }

@@ -18,7 +18,7 @@ typedef enum {
     KESTREL_MIX_PLAIN,
     KESTREL_MIX_SUMS,        /* of each input line and its partner; the first is its own */
     KESTREL_MIX_DIFFERENCES, /* of each input line and its partner */
-    KESTREL_MIX_UNFOLD,      /* add the result to each output line, and subtract it for the partner */
+    KESTREL_MIX_UNFOLD, /* add the result to each output line, and subtract it for the partner */
 } KestrelMixMode;
 
 /* out[i] = Σ_j matrix_ij in[j], for lines of `length` doubles. Distances are in doubles. */
@@ -113,8 +113,8 @@ typedef struct KestrelSimd {
     void (*combine)(int rows, double a, const double *x, double b, const double *y, double *out);
     /* data = factor × data, with results below 1e-116 flushed to zero. */
     void (*scale_flush)(int rows, double factor, double *data);
-    /* On the tile at `offset`. k counts only in the lanes where `live` is 1. Without `next`, returns
-     * the sum of squares of the new state. */
+    /* On the tile at `offset`. k counts only in the lanes where `live` is 1. Without `next`,
+     * returns the sum of squares of the new state. */
     double (*update)(int rows, const KestrelUpdate *update, size_t offset, const double *live,
                      const double *k);
 

@@ -8,8 +8,8 @@ static size_t block_points(const KestrelBlock *block) {
     return (size_t)block->count[0] * block->count[1] * block->count[2];
 }
 
-static void copy_block(const KestrelGrid *grid, const KestrelField *field, const KestrelBlock *block,
-                       gboolean into_field, double *values) {
+static void copy_block(const KestrelGrid *grid, const KestrelField *field,
+                       const KestrelBlock *block, gboolean into_field, double *values) {
     const size_t points = block_points(block);
     for (size_t p = 0; p < points; p++) {
         const int index[3] = {block->start[0] + (int)(p / block->count[2] / block->count[1]),
@@ -47,12 +47,12 @@ gboolean kestrel_simulation_export(KestrelSimulation *simulation, const KestrelF
         }
         /* After a failure rank 0 still takes every message, so that no rank waits for ever. */
         if (owner != 0 && (rank == owner || rank == 0)) {
-            const KestrelMessage message = {
-                .peer = rank == 0 ? owner : 0,
-                .tag = 2,
-                .send = rank != 0,
-                .data = values,
-                .bytes = block_points(&block) * field->components * sizeof(double)};
+            const KestrelMessage message = {.peer = rank == 0 ? owner : 0,
+                                            .tag = 2,
+                                            .send = rank != 0,
+                                            .data = values,
+                                            .bytes = block_points(&block) * field->components *
+                                                     sizeof(double)};
             kestrel_team_exchange(simulation->team, &message, 1);
         }
         ok = ok && (rank != 0 || write(user, &block, values, error));
@@ -98,7 +98,8 @@ static double *interpolation(const KestrelGrid *grid, int axis, int count) {
         }
         const KestrelLine *line = &grid->lines[domain->geometry == KESTREL_BOX ? axis : piece];
         line->method.methods->interpolate(line->method.self, &line->axis, x,
-                                          weights + (size_t)i * grid->shape[axis] + piece * grid->points);
+                                          weights + (size_t)i * grid->shape[axis] +
+                                              piece * grid->points);
     }
     return weights;
 }

@@ -110,7 +110,8 @@ static void derive_speeds(const KestrelSimulation *sim, const Points *points, si
 static void fill_metric(const Points *points, size_t tile, const KestrelSpacetimeTile *spacetime) {
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
         double inverse[3][3];
-        const double sqrt_g = kestrel_spacetime_invert(spacetime->values + lane, KESTREL_LANES, inverse);
+        const double sqrt_g =
+            kestrel_spacetime_invert(spacetime->values + lane, KESTREL_LANES, inverse);
         if (points->field[FIELD_VOLUME]) {
             core_tile(points, FIELD_VOLUME, tile)[lane] =
                 sqrt_g * points->weight[tile * KESTREL_LANES + lane];
@@ -132,7 +133,8 @@ static void fill_derivatives(const KestrelModel *model, const Points *points, si
         }
         double *out = core_tile(points, field, tile) + MAX(axis - 1, 0) * length;
         KestrelSpacetimeTile change;
-        if (kestrel_spacetime_derivative(arguments->spacetime, KESTREL_LANES, axis, change.values)) {
+        if (kestrel_spacetime_derivative(arguments->spacetime, KESTREL_LANES, axis,
+                                         change.values)) {
             kestrel_model_derive_tile(model, KESTREL_KERNEL_FIELDS, arguments,
                                       &(KestrelArguments){.spacetime = change.values}, out);
         } else {
@@ -159,7 +161,8 @@ static void refresh_tile(const KestrelSimulation *sim, const Points *points, siz
                          double time, gboolean all) {
     const KestrelModel *model = sim->model;
     KestrelSpacetimeTile spacetime;
-    kestrel_model_spacetime_tile(model, time, core_tile(points, FIELD_COORDINATES, tile), &spacetime);
+    kestrel_model_spacetime_tile(model, time, core_tile(points, FIELD_COORDINATES, tile),
+                                 &spacetime);
     const KestrelArguments arguments = {.spacetime = spacetime.values};
     kestrel_model_evaluate_tile(model, KESTREL_KERNEL_GAUGE, &arguments,
                                 core_tile(points, FIELD_GAUGE, tile));

@@ -16,10 +16,10 @@ static KestrelTable *const *tables_of(const Equations *e) {
 static KestrelArguments state_of(const Equations *e, int t) {
     const size_t tile = span_of(e)->first + t;
     const gboolean frozen = e->sim->problem.linearized || e->points->speeds;
-    return (KestrelArguments){
-        .u = frozen ? core_tile(e->points, FIELD_BACKGROUND, tile) : e->u + t * e->sim->grid->length,
-        .gauge = core_tile(e->points, FIELD_GAUGE, tile),
-        .normal = e->work->normal + 3 * t * KESTREL_LANES};
+    return (KestrelArguments){.u = frozen ? core_tile(e->points, FIELD_BACKGROUND, tile)
+                                          : e->u + t * e->sim->grid->length,
+                              .gauge = core_tile(e->points, FIELD_GAUGE, tile),
+                              .normal = e->work->normal + 3 * t * KESTREL_LANES};
 }
 
 /* Whether the normal has a component k anywhere on the batch. */

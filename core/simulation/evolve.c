@@ -66,7 +66,8 @@ static void find_rate(const KestrelSimulation *sim, const Pass *pass, size_t bat
     const KestrelGrid *grid = sim->grid;
     const KestrelSpan *span = &sim->volume.spans[batch];
     const size_t at = span->first * grid->length;
-    const gboolean needs_fields = sim->problem.linearized || (sim->volume.speeds && grid->directions);
+    const gboolean needs_fields =
+        sim->problem.linearized || (sim->volume.speeds && grid->directions);
     kestrel_points_refresh(sim, &sim->volume, batch, pass->time, needs_fields);
     kestrel_grid_differentiate(grid, &pass->input, batch, &work->grid);
     kestrel_equations_rate(
@@ -171,7 +172,8 @@ static gboolean report_blow_up(KestrelSimulation *sim, double from, double to, G
     const double *delta = sim->volume.field[FIELD_PERTURBATION]->data;
     size_t worst = 0;
     for (size_t i = 0; i < sim->volume.tiles * grid->length; i++) {
-        const gboolean live = sim->volume.weight[i / grid->length * KESTREL_LANES + i % KESTREL_LANES] > 0;
+        const gboolean live =
+            sim->volume.weight[i / grid->length * KESTREL_LANES + i % KESTREL_LANES] > 0;
         worst = live && fabs(delta[i]) > fabs(delta[worst]) ? i : worst;
     }
     const double own = isnan(delta[worst]) ? INFINITY : fabs(delta[worst]);
@@ -181,7 +183,8 @@ static gboolean report_blow_up(KestrelSimulation *sim, double from, double to, G
     if (own == largest) {
         int index[3];
         double x[3];
-        kestrel_grid_site(grid, worst / grid->length * KESTREL_LANES + worst % KESTREL_LANES, index, x);
+        kestrel_grid_site(grid, worst / grid->length * KESTREL_LANES + worst % KESTREL_LANES, index,
+                          x);
         const int component = (int)(worst % grid->length / KESTREL_LANES);
         g_autofree char *place =
             sim->problem.geometry == KESTREL_LINE ? g_strdup_printf("x = %.6g", x[0])
@@ -192,8 +195,8 @@ static gboolean report_blow_up(KestrelSimulation *sim, double from, double to, G
         kestrel_fail(&found, KESTREL_ERROR_BLOW_UP,
                      "the evolution blew up between t = %.8g and %.8g; just before, the largest "
                      "perturbation was %.3g, in the field %s at %s",
-                     from, to, delta[worst], kestrel_layout_component(grid->layout, component)->name,
-                     place);
+                     from, to, delta[worst],
+                     kestrel_layout_component(grid->layout, component)->name, place);
     }
     kestrel_team_agree(sim->team, found == NULL, &found);
     g_propagate_error(error, g_steal_pointer(&found));

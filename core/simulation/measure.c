@@ -71,7 +71,8 @@ static void perturb_batch(const KestrelSimulation *sim, const Task *task, size_t
         if (task && weight > 0) {
             ((const KestrelInitialData *)task->plugin->methods)->perturb(task->self, &site, delta);
         }
-        kestrel_lane_set(tiles + p / KESTREL_LANES * grid->length, p % KESTREL_LANES, grid->size, delta);
+        kestrel_lane_set(tiles + p / KESTREL_LANES * grid->length, p % KESTREL_LANES, grid->size,
+                         delta);
     }
 }
 
@@ -81,10 +82,12 @@ void kestrel_simulation_add_background(KestrelSimulation *sim, double sign, cons
 #pragma omp parallel for schedule(static) num_threads(sim->threads)
     for (size_t tile = 0; tile < sim->volume.tiles; tile++) {
         double *result = out + tile * grid->length;
-        grid->simd->combine(grid->size, 1, in + tile * grid->length, sim->problem.linearized ? 0 : sign,
+        grid->simd->combine(grid->size, 1, in + tile * grid->length,
+                            sim->problem.linearized ? 0 : sign,
                             core_tile(&sim->volume, FIELD_BACKGROUND, tile), result);
         if (sign < 0) {
-            grid->simd->scale_add(grid->size, 1, kestrel_grid_live(grid, tile), result, NULL, result);
+            grid->simd->scale_add(grid->size, 1, kestrel_grid_live(grid, tile), result, NULL,
+                                  result);
         }
     }
 }
@@ -108,8 +111,8 @@ void kestrel_simulation_initialize(KestrelSimulation *simulation) {
             }
         }
         for (size_t batch = first; kestrel_grid_filters(grid) && batch < end; batch++) {
-            kestrel_grid_filter_take(grid, batch,
-                                     u + simulation->volume.spans[batch].first * grid->length, work);
+            kestrel_grid_filter_take(
+                grid, batch, u + simulation->volume.spans[batch].first * grid->length, work);
         }
     }
     kestrel_simulation_add_background(simulation, 1, u, u);
@@ -147,8 +150,8 @@ static void measure_batch(const KestrelSimulation *sim, const Task *task, size_t
     for (guint f = first_face[0]; methods->surface && f < first_face[1]; f++) {
         const KestrelFaceBatch *face = &g_array_index(grid->faces, KestrelFaceBatch, f);
         if (!face->interface) {
-            methods->surface(task->self, &(KestrelBatch){time, f, face->span.first, face->span.tiles},
-                             totals);
+            methods->surface(task->self,
+                             &(KestrelBatch){time, f, face->span.first, face->span.tiles}, totals);
         }
     }
 }

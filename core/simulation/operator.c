@@ -3,7 +3,6 @@
  * each field give the whole matrix, of the very code that evolves. */
 #include "simulation/operator.h"
 
-
 #include "simulation/private.h"
 #include <cblas.h>
 #include <string.h>
@@ -79,7 +78,8 @@ static double respond(KestrelSimulation *sim, KestrelParity parity, Probe probe,
             memcpy(response + ((size_t)i * fields + field) * fields, answer + first,
                    (size_t)fields * sizeof(double));
             for (int other = 0; other < all_fields(grid); other++) {
-                leak = other < first || other >= first + fields ? fmax(leak, fabs(answer[other])) : leak;
+                leak = other < first || other >= first + fields ? fmax(leak, fabs(answer[other]))
+                                                                : leak;
             }
         }
     }

@@ -65,8 +65,8 @@ struct KestrelSimulation {
     gboolean stationary;
     double bytes;
 
-    GPtrArray *registry;  /* of KestrelField */
-    GPtrArray *schedule;  /* of const KestrelPlugin */
+    GPtrArray *registry; /* of KestrelField */
+    GPtrArray *schedule; /* of const KestrelPlugin */
     Task discretization;
     GArray *tasks;        /* of Task: boundaries, initial data and diagnostics, in order */
     const Task *creating; /* the task whose `create` is running */
@@ -78,8 +78,8 @@ struct KestrelSimulation {
      * holds the perturbation. */
     double *buffer[BUFFERS];
     double *buffer_memory;
-    double *residual; /* the discrete right side of the background, if it is subtracted */
-    gboolean ready;   /* whether the residual and the tables have been computed */
+    double *residual;           /* the discrete right side of the background, if it is subtracted */
+    gboolean ready;             /* whether the residual and the tables have been computed */
     KestrelTotals *slab_totals; /* for the slabs of all ranks */
 
     double radius, start_speed; /* of the operator and of the background, at the start; or NaN */

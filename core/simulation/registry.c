@@ -8,14 +8,15 @@
 static const char SURFACE[] = "surface.";
 static const char STREAMED[] = "perturbation_gradient";
 static const char *const names[FIELD_COUNT] = {
-    "coordinates",     "volume", "inverse_metric", "gauge", "background", "background_rate",
+    "coordinates",         "volume", "inverse_metric", "gauge", "background", "background_rate",
     "background_gradient", "state",  "perturbation",   "normal"};
 
 /* FIELD_COUNT if it is none of the core's. */
 static CoreField parse_name(const char *name, gboolean *surface) {
     *surface = g_str_has_prefix(name, SURFACE);
     CoreField field = 0;
-    while (field < FIELD_COUNT && strcmp(names[field], name + (*surface ? strlen(SURFACE) : 0)) != 0) {
+    while (field < FIELD_COUNT &&
+           strcmp(names[field], name + (*surface ? strlen(SURFACE) : 0)) != 0) {
         field++;
     }
     return field == FIELD_NORMAL && !*surface ? FIELD_COUNT : field;
@@ -49,9 +50,10 @@ static KestrelField *declare(KestrelSimulation *sim, Points *points, CoreField w
     const int n = sim->model->size;
     const int components[FIELD_COUNT] = {3, 1, 9, sim->model->gauge_size, n, n, 3 * n, n, n, 3};
     if (!points->field[which]) {
-        KestrelField *field = add(sim, points->surface ? SURFACE : "", names[which], components[which]);
-        const gboolean like_fields = which >= FIELD_BACKGROUND && which <= FIELD_PERTURBATION &&
-                                     which != FIELD_GRADIENT;
+        KestrelField *field =
+            add(sim, points->surface ? SURFACE : "", names[which], components[which]);
+        const gboolean like_fields =
+            which >= FIELD_BACKGROUND && which <= FIELD_PERTURBATION && which != FIELD_GRADIENT;
         field->layout = like_fields ? sim->model->fields : NULL;
         points->field[which] = field;
     }
@@ -69,7 +71,8 @@ static void allocate(KestrelField *field, size_t tiles) {
 
 /* The state and the perturbation of the volume live in the buffers of the time stepper. */
 static gboolean is_borrowed(const KestrelSimulation *sim, const KestrelField *field) {
-    return field == sim->volume.field[FIELD_STATE] || field == sim->volume.field[FIELD_PERTURBATION];
+    return field == sim->volume.field[FIELD_STATE] ||
+           field == sim->volume.field[FIELD_PERTURBATION];
 }
 
 double kestrel_registry_declare(KestrelSimulation *sim) {
@@ -152,7 +155,8 @@ gboolean kestrel_simulation_reserve(KestrelSimulation *simulation, double bytes,
 }
 
 static gboolean allocate_late(KestrelSimulation *sim, KestrelField *field, GError **error) {
-    const double bytes = (double)sim->volume.tiles * field->components * sizeof(double[KESTREL_LANES]);
+    const double bytes =
+        (double)sim->volume.tiles * field->components * sizeof(double[KESTREL_LANES]);
     if (!kestrel_simulation_reserve(sim, bytes, error)) {
         return FALSE;
     }
@@ -164,7 +168,8 @@ const KestrelField *kestrel_simulation_add_field(KestrelSimulation *simulation, 
                                                  int components, GError **error) {
     if (!simulation->creating ||
         !kestrel_list_holds(simulation->creating->plugin->provides, name)) {
-        return blame(simulation, error, name, "must be listed in `provides`, and added in `create`");
+        return blame(simulation, error, name,
+                     "must be listed in `provides`, and added in `create`");
     }
     if (components < 1 || kestrel_simulation_find(simulation, name)) {
         return blame(simulation, error, name, "must be added once, with at least one component");

@@ -61,8 +61,8 @@ gboolean kestrel_refuse_missing(const KestrelConfig *config, const char *name, c
     for (size_t i = 0; i < kestrel_catalog_size(catalog); i++) {
         const KestrelPlugin *plugin = &kestrel_catalog_at(catalog, i)->plugin;
         if (provides(plugin, name)) {
-            g_string_append_printf(advice, "%s%s", advice->len ? ", " : "; add one of: ",
-                                   plugin->name);
+            g_string_append_printf(advice, "%s%s",
+                                   advice->len ? ", " : "; add one of: ", plugin->name);
         }
     }
     return kestrel_refuse(kestrel_config_section(config, "run"), "plugins", error,

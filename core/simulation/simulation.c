@@ -89,7 +89,8 @@ static gboolean plan(KestrelSimulation *sim, GError **error) {
         return FALSE;
     }
     sim->discretization.plugin = &method->plugin;
-    if (!kestrel_plugin_create(&method->plugin, sim->config, NULL, &sim->discretization.self, error)) {
+    if (!kestrel_plugin_create(&method->plugin, sim->config, NULL, &sim->discretization.self,
+                               error)) {
         return FALSE;
     }
     const KestrelGrid *grid = sim->grid = kestrel_grid_new(
@@ -120,15 +121,17 @@ static gboolean check_boundary(const KestrelSimulation *sim, GError **error) {
     gboolean closed =
         periodic[0] && (sim->problem.geometry != KESTREL_BOX || (periodic[1] && periodic[2]));
     for (guint i = 0; i < sim->schedule->len; i++) {
-        closed |= kestrel_list_holds(((const KestrelPlugin *)sim->schedule->pdata[i])->provides, "boundary");
+        closed |= kestrel_list_holds(((const KestrelPlugin *)sim->schedule->pdata[i])->provides,
+                                     "boundary");
     }
     return closed || kestrel_refuse_missing(sim->config, "boundary", "a domain with ends", error);
 }
 
 static void init_work(const KestrelGrid *grid, Work *work) {
     kestrel_grid_work_init(grid, &work->grid);
-    double **const arrays[] = {&work->rate,   &work->dissipation, &work->face_rate, &work->face_scratch,
-                               &work->horner, &work->product,     &work->scaled,    &work->normal};
+    double **const arrays[] = {&work->rate,         &work->dissipation, &work->face_rate,
+                               &work->face_scratch, &work->horner,      &work->product,
+                               &work->scaled,       &work->normal};
     const size_t batch = (size_t)grid->max_batch * MAX(grid->size, 3) * KESTREL_LANES;
     work->memory = kestrel_doubles_new(G_N_ELEMENTS(arrays) * batch);
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++) {
@@ -137,7 +140,8 @@ static void init_work(const KestrelGrid *grid, Work *work) {
     work->polynomials = g_aligned_alloc0((size_t)grid->max_batch, sizeof(KestrelPolynomial), 64);
 }
 
-static gboolean check_memory(KestrelSimulation *sim, double more, const char *what, GError **error) {
+static gboolean check_memory(KestrelSimulation *sim, double more, const char *what,
+                             GError **error) {
     sim->bytes += more;
     return kestrel_memory_check(more, kestrel_team_local_size(sim->team), what, error);
 }
@@ -147,11 +151,13 @@ static gboolean allocate(KestrelSimulation *sim, GError **error) {
     const gboolean subtracts =
         !sim->problem.linearized &&
         kestrel_get_boolean(kestrel_config_section(sim->config, "run"), "subtract_background");
-    const double speeds = sim->model->traits.speeds ? 0 : grid->directions * (double)sizeof(KestrelPolynomial);
+    const double speeds =
+        sim->model->traits.speeds ? 0 : grid->directions * (double)sizeof(KestrelPolynomial);
     const double per_tile = kestrel_registry_declare(sim) + speeds + sizeof(double[KESTREL_LANES]) +
                             (double)((BUFFERS + subtracts) * grid->length * sizeof(double));
-    if (!check_memory(sim, per_tile * kestrel_grid_tiles_bound(grid) + kestrel_grid_bytes(grid, sim->threads),
-                      "this grid", error)) {
+    if (!check_memory(
+            sim, per_tile * kestrel_grid_tiles_bound(grid) + kestrel_grid_bytes(grid, sim->threads),
+            "this grid", error)) {
         return FALSE;
     }
     kestrel_grid_build(grid);
@@ -191,7 +197,8 @@ static gboolean check_background(const KestrelSimulation *sim, GError **error) {
         if (!isfinite(u->data[i])) {
             int index[3];
             double x[3];
-            kestrel_grid_site(sim->grid, i / sim->grid->length * KESTREL_LANES + i % KESTREL_LANES, index, x);
+            kestrel_grid_site(sim->grid, i / sim->grid->length * KESTREL_LANES + i % KESTREL_LANES,
+                              index, x);
             return kestrel_refuse(kestrel_config_section(sim->config, "domain"), "range", error,
                                   "the domain contains a singularity: the fields of \"%s\" are not "
                                   "finite at (x, y, z) = (%g, %g, %g)",
@@ -207,7 +214,8 @@ static gboolean create_tasks(KestrelSimulation *sim, GError **error) {
         if (plugin->kind < KESTREL_BOUNDARY) {
             continue;
         }
-        Task task = {plugin, .needs_gradient = kestrel_list_holds(plugin->needs, "perturbation_gradient")};
+        Task task = {plugin,
+                     .needs_gradient = kestrel_list_holds(plugin->needs, "perturbation_gradient")};
         sim->creating = &task;
         const gboolean ok = kestrel_plugin_create(plugin, sim->config, sim, &task.self, error);
         sim->creating = NULL;

@@ -45,7 +45,8 @@ static double courant_radius(const KestrelSimulation *sim, double time, gboolean
         local.event[0] = time;
         for (int k = 1; box && k < 3; k++) {
             local.event[k + 1] = domain->lower[k] + (domain->upper[k] - domain->lower[k]) *
-                                                        (sample * (8 * k + 5) % SAMPLES) / (SAMPLES - 1);
+                                                        (sample * (8 * k + 5) % SAMPLES) /
+                                                        (SAMPLES - 1);
         }
         kestrel_model_spacetime(sim->model, local.event, &local.spacetime);
         const KestrelArguments arguments = {.spacetime = (const double *)&local.spacetime};
@@ -87,7 +88,8 @@ static void set_probe(KestrelSimulation *sim, const Iteration *it, double factor
     const double *background = sim->volume.field[FIELD_BACKGROUND]->data;
 #pragma omp parallel for simd schedule(static) num_threads(sim->threads)
     for (size_t i = 0; i < sim->volume.tiles * sim->grid->length; i++) {
-        it->probe[i] = it->centre * background[i] + factor * (1 + fabs(background[i])) * it->image[i];
+        it->probe[i] =
+            it->centre * background[i] + factor * (1 + fabs(background[i])) * it->image[i];
     }
 }
 
@@ -104,7 +106,8 @@ static double take_image(KestrelSimulation *sim, const Iteration *it) {
              row += KESTREL_LANES) {
             for (size_t lane = 0; lane < KESTREL_LANES; lane++) {
                 const size_t i = row + lane;
-                it->image[i] = (it->image[i] - it->base[i]) / (AMPLITUDE * (1 + fabs(background[i])));
+                it->image[i] =
+                    (it->image[i] - it->base[i]) / (AMPLITUDE * (1 + fabs(background[i])));
                 squares[lane] += it->image[i] * it->image[i];
             }
         }
@@ -149,7 +152,8 @@ static double power_radius(KestrelSimulation *sim) {
 double kestrel_simulation_stability_limit(KestrelSimulation *simulation, double from, double to) {
     const double start = simulation->problem.start_time;
     if (isnan(simulation->radius)) {
-        simulation->radius = fmax(power_radius(simulation), courant_radius(simulation, start, FALSE));
+        simulation->radius =
+            fmax(power_radius(simulation), courant_radius(simulation, start, FALSE));
         simulation->start_speed = courant_radius(simulation, start, TRUE);
     }
     /* On a changing background, the step shrinks as the speeds grow. */
@@ -163,7 +167,8 @@ double kestrel_simulation_stability_limit(KestrelSimulation *simulation, double 
 
 double kestrel_simulation_time_step(KestrelSimulation *simulation, double from, double to) {
     const KestrelSection *run = kestrel_config_section(simulation->config, "run");
-    return kestrel_has(run, "time_step") ? kestrel_get_real(run, "time_step")
-                                         : kestrel_get_real(run, "time_step_safety") *
-                                               kestrel_simulation_stability_limit(simulation, from, to);
+    return kestrel_has(run, "time_step")
+               ? kestrel_get_real(run, "time_step")
+               : kestrel_get_real(run, "time_step_safety") *
+                     kestrel_simulation_stability_limit(simulation, from, to);
 }

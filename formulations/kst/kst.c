@@ -62,10 +62,13 @@ KESTREL_INLINE void find_curvature(Geometry *q) {
 
     real db[3][3] = {0};         /* g^ab ∂_i D_abj */
     real divergence[3][3] = {0}; /* g^ab ∂_a D_ijb */
-    FOR(i) FOR(j) FOR(a) FOR(b) {
-        db[i][j] += g->up[S(a, b)] * du[i].D[a][S(b, j)];
-        divergence[i][j] += g->up[S(a, b)] * du[a].D[i][S(j, b)];
-    }
+    FOR(i)
+        FOR(j)
+            FOR(a)
+                FOR(b) {
+                    db[i][j] += g->up[S(a, b)] * du[i].D[a][S(b, j)];
+                    divergence[i][j] += g->up[S(a, b)] * du[a].D[i][S(j, b)];
+                }
     real drift[3]; /* d_a − 2 b_a */
     FOR(a) {
         drift[a] = q->traces.d[a] - 2 * q->traces.b[a];
@@ -171,10 +174,9 @@ static void rhs(const void *self, const KestrelPoint *point, real *out) {
                 D += 0.5 * g[S(b, i)] * gauge->ddshift[S(j, k)][b];
                 D += 0.5 * g[S(b, j)] * gauge->ddshift[S(i, k)][b];
             }
-            rate.D[k][ij] = D + N * (-q.du[k].K[ij] - a[k] * K[ij] +
-                                     g[S(k, i)] * (kst->eta / 4 * C[j]) +
-                                     g[S(k, j)] * (kst->eta / 4 * C[i]) +
-                                     g[ij] * (kst->chi / 2 * C[k]));
+            rate.D[k][ij] =
+                D + N * (-q.du[k].K[ij] - a[k] * K[ij] + g[S(k, i)] * (kst->eta / 4 * C[j]) +
+                         g[S(k, j)] * (kst->eta / 4 * C[i]) + g[ij] * (kst->chi / 2 * C[k]));
         }
     }
 
@@ -211,14 +213,17 @@ static void constraints(const void *self, const KestrelPoint *point, real *out) 
     FOR(i) {
         *out++ = q.momentum[i];
     }
-    FOR(k) FOR_PAIRS(ij) {
-        *out++ = q.du[k].g[ij] - 2 * q.u.D[k][ij];
-    }
-    FOR(k) FOR(l) FOR_PAIRS(ij) {
-        if (k < l) {
-            *out++ = q.du[k].D[l][ij] - q.du[l].D[k][ij];
+    FOR(k)
+        FOR_PAIRS(ij) {
+            *out++ = q.du[k].g[ij] - 2 * q.u.D[k][ij];
         }
-    }
+    FOR(k)
+        FOR(l)
+            FOR_PAIRS(ij) {
+                if (k < l) {
+                    *out++ = q.du[k].D[l][ij] - q.du[l].D[k][ij];
+                }
+            }
 }
 
 KESTREL_INLINE real background_metric(const KestrelSpacetime *spacetime, Metric *metric) {

@@ -49,10 +49,10 @@ static gboolean check_fixed_keys(const KestrelSection *section, GError **error) 
     gboolean ok = TRUE;
     for (size_t i = 0; i < fixed; i++) {
         if (kestrel_given(section, keys[i])) {
-            ok = kestrel_refuse(
-                section, keys[i], error, "the family %s fixes %s; remove it, or set family = %s",
-                kestrel_get_text(section, "family"), keys[i],
-                i < FIXED_BY_SPEEDS ? "general" : "physical");
+            ok = kestrel_refuse(section, keys[i], error,
+                                "the family %s fixes %s; remove it, or set family = %s",
+                                kestrel_get_text(section, "family"), keys[i],
+                                i < FIXED_BY_SPEEDS ? "general" : "physical");
         }
     }
     return ok;

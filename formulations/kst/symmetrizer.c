@@ -190,10 +190,10 @@ void kst_find_symmetrizer(Kst *kst, const double weights[KST_PARTS]) {
     /* v·Cv and w·Cw tell the sign where C₃C₄ − C₅² would drown in rounding. */
     const Conditions *c = &conditions;
     const gboolean positive =
-        count == 2 ? dot(c->a, c->v) > 0 && dot(c->b, c->w) > 0 &&
-                         !is_zero(dot(c->a, c->v), c->a, c->v) &&
-                         !is_zero(dot(c->b, c->w), c->b, c->w)
-                   : sum->C[2] > 0 && sum->C[4] * sum->C[4] < (1 - 1e-12) * sum->C[2] * sum->C[3];
+        count == 2
+            ? dot(c->a, c->v) > 0 && dot(c->b, c->w) > 0 && !is_zero(dot(c->a, c->v), c->a, c->v) &&
+                  !is_zero(dot(c->b, c->w), c->b, c->w)
+            : sum->C[2] > 0 && sum->C[4] * sum->C[4] < (1 - 1e-12) * sum->C[2] * sum->C[3];
     if (!positive) {
         kst->no_symmetrizer = "the solution of the symmetrization conditions is not positive: it "
                               "fails C₃ > 0 or C₃C₄ > C₅² (at physical speeds, zeta > −5/3)";

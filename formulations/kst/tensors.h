@@ -55,10 +55,11 @@ KESTREL_INLINE real raise_index(const real a[6], int i, const real v[3]) {
 
 /* mixed[a][j] = T^a_j and up = T^ab */
 KESTREL_INLINE void raise_pair(const Metric *g, const real T[6], real mixed[3][3], real up[6]) {
-    FOR(a) FOR(j) {
-        const real column[3] = {T[S(0, j)], T[S(1, j)], T[S(2, j)]};
-        mixed[a][j] = raise_index(g->up, a, column);
-    }
+    FOR(a)
+        FOR(j) {
+            const real column[3] = {T[S(0, j)], T[S(1, j)], T[S(2, j)]};
+            mixed[a][j] = raise_index(g->up, a, column);
+        }
     FOR_SYM(a, b) {
         up[S(a, b)] = raise_index(g->up, b, mixed[a]);
     }
@@ -68,9 +69,10 @@ KESTREL_INLINE Traces traces_of(const real up[6], const Fields *u) {
     Traces traces = {.K = contract(up, u->K)};
     FOR(k) {
         traces.d[k] = contract(up, u->D[k]);
-        FOR(a) FOR(b) {
-            traces.b[k] += up[S(a, b)] * u->D[a][S(b, k)];
-        }
+        FOR(a)
+            FOR(b) {
+                traces.b[k] += up[S(a, b)] * u->D[a][S(b, k)];
+            }
     }
     return traces;
 }

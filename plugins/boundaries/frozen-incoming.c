@@ -5,7 +5,8 @@
 
 static void *create(const KestrelSection *section G_GNUC_UNUSED, KestrelSimulation *simulation,
                     GError **error G_GNUC_UNUSED) {
-    const int size = kestrel_layout_size(kestrel_model_fields(kestrel_simulation_model(simulation)));
+    const int size =
+        kestrel_layout_size(kestrel_model_fields(kestrel_simulation_model(simulation)));
     return g_memdup2(&size, sizeof size);
 }
 
@@ -21,6 +22,7 @@ static void apply(const void *self, const KestrelBatch *batch, const KestrelFace
 
 static const KestrelBoundary methods = {.apply = apply};
 
-KESTREL_PLUGIN(KESTREL_BOUNDARY, methods, .name = "frozen-incoming",
-               .summary = "Incoming fields are constant in time; where none enters, nothing is imposed",
-               .provides = "boundary", .create = create);
+KESTREL_PLUGIN(
+    KESTREL_BOUNDARY, methods, .name = "frozen-incoming",
+    .summary = "Incoming fields are constant in time; where none enters, nothing is imposed",
+    .provides = "boundary", .create = create);

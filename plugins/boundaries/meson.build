@@ -1,4 +1,7 @@
 foreach name : [
+  'exact-incoming',
+  'frozen-incoming',
+  'periodic',
 ]
   plugins += {name: files(name + '.c')}
 endforeach

@@ -80,11 +80,13 @@ static void volume(void *self, const KestrelBatch *batch, KestrelTotals *totals)
         const double *weight = kestrel_field_tile(c->field[VOLUME], batch->first + t);
         evaluate(c, batch, t, values);
         kestrel_layout_transform_tile(
-            c->layout, kestrel_field_tile(c->field[INVERSE_METRIC], batch->first + t), values, raised);
+            c->layout, kestrel_field_tile(c->field[INVERSE_METRIC], batch->first + t), values,
+            raised);
         for (int i = 0; i < kestrel_layout_size(c->layout); i++) {
             const KestrelComponent *component = kestrel_layout_component(c->layout, i);
             totals->sum[component->tensor] +=
-                component->multiplicity * kestrel_tile_product(weight, 1, values + i * KESTREL_LANES,
+                component->multiplicity * kestrel_tile_product(weight, 1,
+                                                               values + i * KESTREL_LANES,
                                                                raised + i * KESTREL_LANES);
         }
     }

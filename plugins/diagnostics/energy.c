@@ -49,8 +49,10 @@ static void name_columns(Energy *e, const KestrelTraits *traits) {
     KestrelColumn *column = e->columns;
     *column++ = (KestrelColumn){
         "energy", KESTREL_COLUMN_ENERGY,
-        e->plain ? join(e, "a plain norm (the sum of squares of the components), as there is no "
-                           "symmetrizer: ", traits->no_symmetrizer)
+        e->plain ? join(e,
+                        "a plain norm (the sum of squares of the components), as there is no "
+                        "symmetrizer: ",
+                        traits->no_symmetrizer)
                  : NULL};
     for (; e->parts < KESTREL_MAX_PARTS && traits->parts[e->parts]; e->parts++) {
         *column++ = (KestrelColumn){join(e, "energy_", traits->parts[e->parts])};
@@ -59,8 +61,9 @@ static void name_columns(Energy *e, const KestrelTraits *traits) {
         *column++ = (KestrelColumn){"energy_source"};
         *column++ = (KestrelColumn){"energy_flux"};
     }
-    *column = (KestrelColumn){"growth_rate_integral", KESTREL_COLUMN_RATE,
-                              e->plain ? "the integral needs a symmetrizer, and there is none" : NULL};
+    *column =
+        (KestrelColumn){"growth_rate_integral", KESTREL_COLUMN_RATE,
+                        e->plain ? "the integral needs a symmetrizer, and there is none" : NULL};
 }
 
 static void *create(const KestrelSection *section G_GNUC_UNUSED, KestrelSimulation *simulation,
@@ -108,8 +111,9 @@ static KestrelTable *tabulate(const Energy *e, const KestrelBatch *batch) {
     }
     for (int t = 0; t < batch->tiles; t++) {
         double *C = units + (t + 1) * length;
-        kestrel_model_energy_source_tile(
-            e->model, batch->time, kestrel_field_tile(e->inside[PLACE], batch->first + t), n, units, C);
+        kestrel_model_energy_source_tile(e->model, batch->time,
+                                         kestrel_field_tile(e->inside[PLACE], batch->first + t), n,
+                                         units, C);
         for (int row = 0; row < n; row++) {
             for (int i = 0; i < row * KESTREL_LANES; i++) {
                 double *upper = &C[row * n * KESTREL_LANES + i];
@@ -118,7 +122,8 @@ static KestrelTable *tabulate(const Energy *e, const KestrelBatch *batch) {
             }
         }
     }
-    KestrelTable *table = kestrel_table_new(e->model, batch->tiles, units + length, TABLE_TOLERANCE);
+    KestrelTable *table =
+        kestrel_table_new(e->model, batch->tiles, units + length, TABLE_TOLERANCE);
     g_aligned_free(units);
     return table;
 }

@@ -1,4 +1,6 @@
 foreach name : [
+  'constraints',
+  'energy',
 ]
   plugins += {name: files(name + '.c')}
 endforeach

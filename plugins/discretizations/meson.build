@@ -1,4 +1,7 @@
 foreach name : [
+  'spectral',
+  'upwind',
 ]
   plugins += {name: files(name + '.c')}
 endforeach
+plugin_dependencies += {'spectral': fftw}

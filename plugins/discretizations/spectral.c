@@ -20,7 +20,8 @@ static void *create(const KestrelSection *section, KestrelSimulation *simulation
     return g_memdup2(&spectral, sizeof spectral);
 }
 
-/* The points around the circle on which the transform works: a Chebyshev axis goes there and back. */
+/* The points around the circle on which the transform works: a Chebyshev axis goes there and back.
+ */
 static int circle(const KestrelAxis *axis) {
     return axis->periodic ? axis->points : 2 * (axis->points - 1);
 }
@@ -43,8 +44,9 @@ static void traits(const void *self, const KestrelAxis *axis, KestrelAxisTraits 
     out->minimum_points = axis->periodic ? 2 : 3;
     out->radius = (axis->periodic ? 2 * G_PI * highest_wave : n) / length;
     out->penalty = n * (n - 1.0) / length;
-    out->use_transform =
-        spectral->automatic ? n >= crossover * (has_small_factors(circle(axis)) ? 1 : 4) : spectral->fft;
+    out->use_transform = spectral->automatic
+                             ? n >= crossover * (has_small_factors(circle(axis)) ? 1 : 4)
+                             : spectral->fft;
 }
 
 static double angle(const KestrelAxis *axis, int i) {
@@ -52,7 +54,8 @@ static double angle(const KestrelAxis *axis, int i) {
 }
 
 static double node(const KestrelAxis *axis, int i) {
-    const double share = axis->periodic ? (double)i / axis->points : pow(sin(angle(axis, i) / 2), 2);
+    const double share =
+        axis->periodic ? (double)i / axis->points : pow(sin(angle(axis, i) / 2), 2);
     return axis->lower + share * (axis->upper - axis->lower);
 }
 
@@ -141,12 +144,14 @@ static void *make_plan(const void *self G_GNUC_UNUSED, const KestrelAxis *axis) 
     Plan *plan = g_new(Plan, 1);
     plan->axis = *axis;
     const int n = circle(axis);
-    double *data = g_aligned_alloc0((size_t)8 * KESTREL_LANES * (axis->points + 8), sizeof(double), 64);
+    double *data =
+        g_aligned_alloc0((size_t)8 * KESTREL_LANES * (axis->points + 8), sizeof(double), 64);
     g_mutex_lock(&planner);
     plan->forward = fftw_plan_many_dft_r2c(1, &n, KESTREL_LANES, values_of(plan, data), NULL, 1, n,
                                            waves_of(plan, data), NULL, 1, n / 2 + 1, FFTW_ESTIMATE);
-    plan->backward = fftw_plan_many_dft_c2r(1, &n, KESTREL_LANES, waves_of(plan, data), NULL, 1,
-                                            n / 2 + 1, values_of(plan, data), NULL, 1, n, FFTW_ESTIMATE);
+    plan->backward =
+        fftw_plan_many_dft_c2r(1, &n, KESTREL_LANES, waves_of(plan, data), NULL, 1, n / 2 + 1,
+                               values_of(plan, data), NULL, 1, n, FFTW_ESTIMATE);
     g_mutex_unlock(&planner);
     g_aligned_free(data);
     return plan;
@@ -200,7 +205,8 @@ static void transform(const void *planned, double *data) {
     }
     fftw_execute_dft_r2c(plan->forward, values, waves);
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
-        (axis->periodic ? differentiate_fourier : differentiate_chebyshev)(axis, waves + lane * (n / 2 + 1));
+        (axis->periodic ? differentiate_fourier
+                        : differentiate_chebyshev)(axis, waves + lane * (n / 2 + 1));
     }
     fftw_execute_dft_c2r(plan->backward, waves, values);
     for (int lane = 0; !axis->periodic && lane < KESTREL_LANES; lane++) {

@@ -23,10 +23,9 @@ static double spacing(const KestrelAxis *axis) {
 
 /* Gregory's end corrections to the trapezoidal rule, of orders 2, 4 and 6. */
 static double end_weight(int order, int from_end) {
-    static const double weights[3][5] = {
-        {1. / 2, 1, 1, 1, 1},
-        {3. / 8, 7. / 6, 23. / 24, 1, 1},
-        {95. / 288, 317. / 240, 23. / 30, 793. / 720, 157. / 160}};
+    static const double weights[3][5] = {{1. / 2, 1, 1, 1, 1},
+                                         {3. / 8, 7. / 6, 23. / 24, 1, 1},
+                                         {95. / 288, 317. / 240, 23. / 30, 793. / 720, 157. / 160}};
     return from_end < 5 ? weights[order / 2][from_end] : 1;
 }
 

@@ -16,8 +16,8 @@ static gboolean read_center(Gaussian *g, const KestrelSection *section, GError *
     size_t count = 0;
     const double *center = kestrel_get_reals(section, "center", &count);
     g->blob = count == 3 || (count == 0 && problem->geometry == KESTREL_BOX);
-    if (count > 1 &&
-        (count != 3 || problem->geometry == KESTREL_LINE || problem->geometry == KESTREL_MULTIPOLE)) {
+    if (count > 1 && (count != 3 || problem->geometry == KESTREL_LINE ||
+                      problem->geometry == KESTREL_MULTIPOLE)) {
         return kestrel_refuse(section, "center", error,
                               "needs one number, or on a shell or box three, but has %zu", count);
     }
@@ -78,8 +78,9 @@ static const KestrelInitialData methods = {.perturb = perturb};
 
 static const KestrelParameter parameters[] = {
     {"center", KESTREL_REALS,
-     .help = "A value of x on a line, and otherwise of r; or a point x, y, z. By default the middle "
-             "of the domain"},
+     .help =
+         "A value of x on a line, and otherwise of r; or a point x, y, z. By default the middle "
+         "of the domain"},
     {"width", KESTREL_REAL, .range = "(0, inf)", .help = "By default an eighth of the domain"},
     {"amplitude", KESTREL_REAL, .fallback = "1e-8", .help = "Multiplies every weight"},
     {"weights", KESTREL_REALS, .help = "One for each field; by default drawn from (−1, 1)"},

@@ -1,4 +1,5 @@
 foreach name : [
+  'gaussian',
 ]
   plugins += {name: files(name + '.c')}
 endforeach
