@@ -1,0 +1,1 @@
+unit_tests += {'kst': files('test-kst.c')}
