@@ -55,7 +55,12 @@ JsonArray *kestrel_json_array(JsonObject *object, const char *key) {
 
 char *kestrel_json_to_text(JsonObject *object, gboolean pretty) {
     g_autoptr(JsonNode) node = json_node_init_object(json_node_alloc(), object);
-    return json_to_string(node, pretty);
+    g_autofree char *text = json_to_string(node, pretty);
+    /* JSON-GLib 1.6 adds ".0" to any double without a point, and 1e-10.0 is not JSON. Strings are
+     * matched too, so that they stay as they are. */
+    g_autoptr(GRegex) regex =
+        g_regex_new("(\"(?:[^\"\\\\]++|\\\\.)*+\")|(e[-+][0-9]+)\\.0", G_REGEX_RAW, 0, NULL);
+    return g_regex_replace(regex, text, -1, 0, "\\1\\2", 0, NULL);
 }
 
 JsonObject *kestrel_json_from_text(const char *text, GError **error) {
