@@ -104,7 +104,7 @@ static void format(JsonObject *summary, GString *text) {
 extern const KestrelCommand kestrel_check_command;
 const KestrelCommand kestrel_check_command = {
     .name = "check",
-    .summary = "validate; print resolved parameters, schedule, time step and memory",
+    .summary = "Validate; show parameters, schedule, step and memory",
     .distributes = TRUE,
     .execute = execute,
     .format = format,

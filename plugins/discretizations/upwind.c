@@ -32,7 +32,7 @@ static double end_weight(int order, int from_end) {
 static void traits(const void *self, const KestrelAxis *axis, KestrelAxisTraits *out) {
     const int order = *(const int *)self;
     /* The largest magnitude of the symbol of each stencil, times h. */
-    static const double symbols[] = {2, 1.5, 1.6418};
+    static const double symbols[] = {2, 1.5, 1.6268};
     out->minimum_points = axis->periodic ? 2 : MAX(2 * order, 3);
     out->order = order;
     out->upwind = TRUE;

@@ -69,8 +69,10 @@ static void perturb(const void *self, const KestrelSite *site, double *delta_u) 
         distance -= g->blob ? 0 : g->center[0];
     }
     const double profile = exp(-pow(distance / g->width, 2));
+    /* The members of a multiplet lie at one point, so each takes the weights from another start. */
+    const int start = g->problem.geometry == KESTREL_MULTIPOLE ? site->index[1] : 0;
     for (int c = 0; c < g->size; c++) {
-        delta_u[c] = g->height[c] * profile;
+        delta_u[c] = g->height[(start + c) % g->size] * profile;
     }
 }
 

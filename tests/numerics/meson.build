@@ -1,1 +1,3 @@
-unit_tests += {'kst': files('test-kst.c')}
+foreach name : ['kst', 'grid', 'evolution']
+  unit_tests += {name: files('test-' + name + '.c')}
+endforeach
