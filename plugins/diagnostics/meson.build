@@ -1,6 +1,7 @@
 foreach name : [
   'constraints',
   'energy',
+  'error',
 ]
   plugins += {name: files(name + '.c')}
 endforeach

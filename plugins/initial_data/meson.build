@@ -1,5 +1,7 @@
 foreach name : [
   'gaussian',
+  'linear-wave',
+  'noise',
 ]
   plugins += {name: files(name + '.c')}
 endforeach

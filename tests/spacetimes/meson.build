@@ -1,0 +1,2 @@
+subdir('flawed')
+unit_tests += {'spacetimes': files('spacetimes.c')}
