@@ -1,0 +1,1 @@
+executable('bench-modes', 'modes.c', dependencies: test_support)

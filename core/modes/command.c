@@ -1,0 +1,98 @@
+/* `kestrel modes`: growth rates as eigenvalues. */
+#include "base/memory.h"
+#include "modes/result.h"
+#include "storage/output.h"
+
+static void clear_modes(KestrelModes *modes) {
+    g_clear_pointer(&modes->surveys, g_ptr_array_unref);
+    g_clear_pointer(&modes->modes, g_ptr_array_unref);
+    g_clear_pointer(&modes->set_aside, g_ptr_array_unref);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(KestrelModes, clear_modes)
+
+/* Each j at work has its own matrices. */
+static int usable_threads(const KestrelJob *job, const KestrelModesPlan *plan) {
+    const double bytes = kestrel_modes_plan_bytes(plan);
+    int threads = MAX(1, job->threads);
+    while (threads > 1 &&
+           !kestrel_memory_check(bytes * MIN(threads, plan->j_count), 1, "modes", NULL)) {
+        threads--;
+    }
+    return threads;
+}
+
+static gboolean survey_all(const KestrelJob *job, KestrelModes *modes, GError **error) {
+    const KestrelModesPlan *plan = &modes->plan;
+    GError *errors[KESTREL_MAX_J + 1] = {0};
+    int done = 0;
+    modes->surveys = g_ptr_array_new_with_free_func((GDestroyNotify)kestrel_survey_free);
+    g_ptr_array_set_size(modes->surveys, plan->j_count);
+    kestrel_job_progress(job, 0, "finding modes");
+
+    /* The largest j come first. A thread that finds none left helps with the others' blocks. */
+#pragma omp parallel for schedule(dynamic) num_threads(usable_threads(job, plan))
+    for (int i = plan->j_count - 1; i >= 0; i--) {
+        if (kestrel_job_should_stop(job)) {
+            kestrel_fail(&errors[i], KESTREL_ERROR_STOPPED, "stopped before all modes were found");
+            continue;
+        }
+        modes->surveys->pdata[i] =
+            kestrel_survey_new(plan, plan->j[i], job->output != NULL, &errors[i]);
+        kestrel_job_progress(job, (g_atomic_int_add(&done, 1) + 1.0) / plan->j_count,
+                             "finding modes");
+    }
+
+    gboolean ok = TRUE;
+    for (int i = 0; i < plan->j_count; i++) {
+        if (ok && errors[i]) {
+            g_propagate_error(error, g_steal_pointer(&errors[i]));
+            ok = FALSE;
+        }
+        g_clear_error(&errors[i]);
+    }
+    return ok;
+}
+
+static int compare_pointed(const void *a, const void *b) {
+    return kestrel_mode_compare(*(KestrelMode *const *)a, *(KestrelMode *const *)b);
+}
+
+static void rank_modes(KestrelModes *modes) {
+    modes->modes = g_ptr_array_new();
+    modes->set_aside = g_ptr_array_new();
+    for (guint i = 0; i < modes->surveys->len; i++) {
+        const KestrelSurvey *survey = modes->surveys->pdata[i];
+        for (guint k = 0; k < survey->modes->len; k++) {
+            KestrelMode *mode = &g_array_index(survey->modes, KestrelMode, k);
+            g_ptr_array_add(mode->converged ? modes->modes : modes->set_aside, mode);
+        }
+    }
+    g_ptr_array_sort(modes->modes, compare_pointed);
+    g_ptr_array_sort(modes->set_aside, compare_pointed);
+}
+
+static JsonObject *execute(const KestrelJob *job, GError **error) {
+    g_auto(KestrelModes) modes = {0};
+    if (!kestrel_modes_plan_read(&modes.plan, job->config, error) ||
+        !kestrel_modes_plan_check(&modes.plan, error) ||
+        !kestrel_output_open(job->output, job->config, NULL, error) ||
+        !survey_all(job, &modes, error)) {
+        return NULL;
+    }
+    rank_modes(&modes);
+    if (job->output) {
+        kestrel_modes_store(&modes, kestrel_output_folder(job->output), error);
+    }
+    return kestrel_modes_summary(&modes);
+}
+
+extern const KestrelCommand kestrel_modes_command;
+const KestrelCommand kestrel_modes_command = {
+    .name = "modes",
+    .summary = "Find growth rates as eigenvalues",
+    .schema = &kestrel_modes_schema,
+    .stores = TRUE,
+    .execute = execute,
+    .format = kestrel_modes_format,
+    .plot = kestrel_modes_plot,
+};

@@ -1,0 +1,261 @@
+#include "modes/plan.h"
+
+#include "base/memory.h"
+#include "grid/grid.h"
+#include "job/job.h"
+#include "model/characteristics.h"
+#include "model/model.h"
+#include "simulation/schedule.h"
+#include <kestrel/discretization.h>
+
+static const KestrelParameter parameters[] = {
+    {"j", KESTREL_INTEGERS, .range = "[0, 200]",
+     .help = "The total angular momenta; by default all that the shell's angular grid keeps, or "
+             "that of the multipole"},
+    {"count", KESTREL_INTEGER, .range = "[1, 10000]",
+     .help = "How many of the leading eigenvalues to examine, besides all that grow; by default 1 "
+             "for each j, and 6 on a line"},
+    {"refinement", KESTREL_REAL, .fallback = "1.25", .range = "[1.1, 4]",
+     .help = "The points of the second resolution, over those of the first"},
+    {"tolerance", KESTREL_REAL, .range = "(0, 1)",
+     .help = "An eigenvalue that moves by more than this share of itself between the resolutions "
+             "is set aside. The default is 0.01, and more for a coarse upwind grid"},
+    {"solver", KESTREL_CHOICE, .fallback = "leading", .range = "leading|dense",
+     .help = "Find the leading eigenvalues by iteration where that is faster, or always the whole "
+             "spectrum"},
+    {0},
+};
+
+const KestrelSchema kestrel_modes_schema = {.name = "modes", .parameters = parameters};
+
+static gboolean check_problem(const KestrelConfig *config, const KestrelModel *model,
+                              const KestrelDomain *domain, GError **error) {
+    const KestrelSection *section = kestrel_config_section(config, "domain");
+    const KestrelSection *modes = kestrel_config_section(config, "modes");
+    const char *background = kestrel_model_background_name(model);
+    const unsigned symmetries = kestrel_model_symmetries(model);
+    if (!(symmetries & KESTREL_STATIONARY)) {
+        return kestrel_refuse(kestrel_config_section(config, "run"), "plugins", error,
+                              "\"%s\" depends on time, so it has no modes; measure growth with "
+                              "`kestrel run`",
+                              background);
+    }
+    if (domain->geometry == KESTREL_BOX) {
+        return kestrel_refuse(section, "geometry", error,
+                              "modes are found on a line, a multipole or a shell, not in a box; "
+                              "measure growth with `kestrel run`");
+    }
+    if (domain->geometry == KESTREL_SHELL && !(symmetries & KESTREL_SPHERICAL)) {
+        return kestrel_refuse(section, "geometry", error,
+                              "the modes of a shell are split by j, which needs spherical "
+                              "symmetry, and \"%s\" lacks it; measure growth with `kestrel run`",
+                              background);
+    }
+    if (domain->geometry == KESTREL_LINE && kestrel_has(modes, "j")) {
+        return kestrel_refuse(modes, "j", error,
+                              "a split by j needs spherical symmetry, which a line lacks; remove "
+                              "the key");
+    }
+    return TRUE;
+}
+
+static double natural_rate(const KestrelModel *model, const KestrelDomain *domain) {
+    const int n = kestrel_layout_size(kestrel_model_fields(model));
+    g_autofree KestrelLocal *local = g_new(KestrelLocal, 1);
+    g_autofree double *matrix = g_new(double, (size_t)n *n);
+    double event[4];
+    double normal[3];
+    kestrel_domain_event(domain, model, domain->upper[0], event, normal);
+    kestrel_model_local(model, event, local);
+    kestrel_model_principal(model, local, normal, matrix);
+    g_autoptr(KestrelCharacteristics) characteristics = kestrel_characteristics_new(n, matrix);
+    double speed = 0;
+    for (int i = 0; i < characteristics->count; i++) {
+        speed = fmax(speed, fabs(characteristics->speed[i]));
+    }
+    return (speed > 0 ? speed : 1) / (domain->upper[0] - domain->lower[0]);
+}
+
+static gboolean read_points(KestrelModesPlan *plan, GError **error) {
+    const KestrelModule *module = kestrel_listed_module(plan->config, KESTREL_DISCRETIZATION);
+    if (!module) {
+        return kestrel_refuse(kestrel_config_section(plan->config, "run"), "plugins", error,
+                              "modes needs a discretization, and none is listed; see `kestrel "
+                              "plugins`");
+    }
+    const KestrelPlugin *plugin = &module->plugin;
+    const KestrelSection *section = kestrel_config_section(plan->config, plugin->name);
+    size_t count = 0;
+    const gint64 *points = kestrel_get_integers(section, "points", &count);
+    if (count == 0) {
+        return kestrel_refuse(section, "points", error, "is needed");
+    }
+    void *self = NULL;
+    if (!kestrel_plugin_create(plugin, plan->config, NULL, &self, error)) {
+        return FALSE;
+    }
+    const KestrelAxis axis = {(int)points[0], plan->lower, plan->upper, plan->periodic};
+    KestrelAxisTraits traits = {0};
+    ((const KestrelDiscretization *)plugin->methods)->traits(self, &axis, &traits);
+    kestrel_plugin_destroy(plugin, self);
+
+    const double refinement =
+        kestrel_get_real(kestrel_config_section(plan->config, "modes"), "refinement");
+    plan->order = traits.order;
+    plan->fewest_points = traits.minimum_points;
+    plan->points[0] = axis.points;
+    /* With the parity of the number kept, errors that alternate with it do not mask a drift. */
+    plan->points[1] = axis.points + 2 * (int)ceil((refinement - 1) * axis.points / 2 - 1e-9);
+    return TRUE;
+}
+
+/* Other commands' sections could object to the changes, and cost time to validate. */
+static KestrelConfig *linearized_copy(const KestrelConfig *source) {
+    KestrelConfig *config = kestrel_config_copy(source);
+    for (const KestrelCommand *const *command = kestrel_commands(); *command; command++) {
+        if ((*command)->schema) {
+            kestrel_config_remove(config, (*command)->schema->name, NULL);
+        }
+    }
+    g_autoptr(GString) kept = g_string_new(NULL);
+    for (const char *const *name =
+             kestrel_get_words(kestrel_config_section(source, "run"), "plugins");
+         *name; name++) {
+        const KestrelKind kind =
+            kestrel_catalog_find(kestrel_config_catalog(source), *name)->plugin.kind;
+        if (kind != KESTREL_INITIAL_DATA && kind != KESTREL_DIAGNOSTIC) {
+            g_string_append_printf(kept, "%s%s", kept->len ? ", " : "", *name);
+        }
+    }
+    kestrel_config_set(config, "run", "plugins", kept->str);
+    kestrel_config_set(config, "run", "equations", "linearized");
+    return config;
+}
+
+/* Negative on failure. The grid is only laid out, which is quick for any size. */
+static int shell_max_j(const KestrelModesPlan *plan, const KestrelModel *model, GError **error) {
+    const KestrelPlugin *plugin =
+        &kestrel_listed_module(plan->config, KESTREL_DISCRETIZATION)->plugin;
+    void *self = NULL;
+    if (!kestrel_plugin_create(plugin, plan->config, NULL, &self, error)) {
+        return -1;
+    }
+    KestrelGrid *grid = kestrel_grid_new(plan->config, model, plugin, self, NULL, error);
+    const int highest = grid ? kestrel_sphere_max_j(grid->layout, grid->shape[1]) : -1;
+    kestrel_grid_free(grid);
+    kestrel_plugin_destroy(plugin, self);
+    return highest;
+}
+
+static gboolean read_j(KestrelModesPlan *plan, const KestrelModel *model, int multipole,
+                       GError **error) {
+    size_t count = 0;
+    const gint64 *given =
+        kestrel_get_integers(kestrel_config_section(plan->config, "modes"), "j", &count);
+    gboolean wanted[KESTREL_MAX_J + 1] = {0};
+    for (size_t i = 0; i < count; i++) {
+        wanted[given[i]] = TRUE;
+    }
+    if (plan->geometry == KESTREL_LINE) {
+        plan->j[plan->j_count++] = KESTREL_NO_J;
+    } else if (count == 0 && plan->geometry == KESTREL_MULTIPOLE) {
+        wanted[multipole] = TRUE;
+    } else if (count == 0) {
+        const int highest = shell_max_j(plan, model, error);
+        if (highest < 0) {
+            return FALSE;
+        }
+        for (int j = 0; j <= MIN(highest, KESTREL_MAX_J); j++) {
+            wanted[j] = TRUE;
+        }
+    }
+    for (int j = 0; j <= KESTREL_MAX_J; j++) {
+        if (wanted[j]) {
+            plan->j[plan->j_count++] = j;
+        }
+    }
+    return TRUE;
+}
+
+/* A method of order p misses a mode with a few waves across the domain by about (10/N)^p. An
+ * eigenvalue that goes to zero like 1/N moves by the share `step`, and must stay outside. */
+static double default_tolerance(const KestrelModesPlan *plan) {
+    const double step = 1 - (double)plan->points[0] / plan->points[1];
+    const double expected = pow(30.0 / (plan->points[0] * plan->subdomains), plan->order);
+    return plan->order == 0 ? 0.01 : fmax(0.01, step * fmin(0.6, expected));
+}
+
+gboolean kestrel_modes_plan_read(KestrelModesPlan *plan, const KestrelConfig *config,
+                                 GError **error) {
+    g_autoptr(KestrelModel) model = kestrel_model_new(config, error);
+    g_autofree KestrelDomain *domain = g_new(KestrelDomain, 1);
+    if (!model || !kestrel_domain_read(domain, config, model, error) ||
+        !check_problem(config, model, domain, error)) {
+        return FALSE;
+    }
+    const KestrelSection *section = kestrel_config_section(config, "modes");
+    *plan = (KestrelModesPlan){
+        .config = config,
+        .geometry = domain->geometry,
+        .lower = domain->lower[0],
+        .upper = domain->upper[0],
+        .periodic = domain->periodic[0],
+        .subdomains = domain->subdomains,
+        .components = kestrel_layout_size(kestrel_model_fields(model)),
+        .unit = natural_rate(model, domain),
+        .count = kestrel_has(section, "count")      ? (int)kestrel_get_integer(section, "count")
+                 : domain->geometry == KESTREL_LINE ? 6
+                                                    : 1,
+        .dense = g_strcmp0(kestrel_get_text(section, "solver"), "dense") == 0,
+    };
+    if (!read_points(plan, error)) {
+        return FALSE;
+    }
+    plan->tolerance = kestrel_has(section, "tolerance") ? kestrel_get_real(section, "tolerance")
+                                                        : default_tolerance(plan);
+    return read_j(plan, model, domain->j, error);
+}
+
+/* The assembled operator, and about as much again for the solvers of its smaller blocks. */
+double kestrel_modes_plan_bytes(const KestrelModesPlan *plan) {
+    const double size = (double)plan->points[1] * plan->subdomains * plan->components;
+    return 2 * sizeof(double) * size * size;
+}
+
+void kestrel_config_set_points(KestrelConfig *config, const KestrelConfig *source, int points) {
+    const char *name = kestrel_listed_module(source, KESTREL_DISCRETIZATION)->plugin.name;
+    size_t count = 0;
+    const gint64 *old =
+        kestrel_get_integers(kestrel_config_section(source, name), "points", &count);
+    g_autoptr(GString) text = g_string_new(NULL);
+    g_string_printf(text, "%d", points);
+    for (size_t i = 1; i < count; i++) {
+        g_string_append_printf(text, ", %" G_GINT64_FORMAT, old[i]);
+    }
+    kestrel_config_set(config, name, "points", text->str);
+}
+
+KestrelConfig *kestrel_modes_plan_config(const KestrelModesPlan *plan, int j, int points,
+                                         GError **error) {
+    g_autoptr(KestrelConfig) config = linearized_copy(plan->config);
+    if (j != KESTREL_NO_J) {
+        kestrel_config_set(config, "domain", "geometry", "multipole");
+        kestrel_config_set_real(config, "domain", "j", j);
+    }
+    kestrel_config_set_points(config, plan->config, points);
+    return kestrel_config_revalidate(config, error) ? g_steal_pointer(&config) : NULL;
+}
+
+gboolean kestrel_modes_plan_check(const KestrelModesPlan *plan, GError **error) {
+    g_autofree char *what = g_strdup_printf(
+        "the matrix of `modes`, for %d fields at the %.0f points of the second resolution,",
+        plan->components, (double)plan->points[1] * plan->subdomains);
+    if (!kestrel_memory_check(kestrel_modes_plan_bytes(plan), 1, what, error)) {
+        return FALSE;
+    }
+    g_autoptr(KestrelConfig) config =
+        kestrel_modes_plan_config(plan, plan->j[0], plan->points[1], error);
+    g_autoptr(KestrelSimulation) trial =
+        config ? kestrel_simulation_new(config, NULL, 1, error) : NULL;
+    return trial != NULL;
+}

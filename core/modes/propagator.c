@@ -1,0 +1,111 @@
+#include "modes/propagator.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <string.h>
+
+struct KestrelPropagator {
+    int size;
+    int band; /* 0 if the factors are dense */
+    double sigma;
+    int power;
+    double *factors; /* LU of σ − L */
+    lapack_int *pivots;
+    double *scratch;
+};
+
+void kestrel_start_vector(int size, double *vector) {
+    lapack_int seed[4] = {1, 2, 3, 5};
+    LAPACKE_dlarnv_work(2, seed, size, vector);
+}
+
+/* Roughly, by the power method. */
+static double spectral_radius(const KestrelModeBlock *block, double *vector) {
+    enum { SETTLE = 4, MEASURE = 4 };
+    g_autofree double *next = g_new(double, block->size);
+    double growth = 1;
+    kestrel_start_vector(block->size, vector);
+    for (int step = 0; step < SETTLE + MEASURE; step++) {
+        kestrel_mode_block_apply(block, vector, next);
+        const double norm = cblas_dnrm2(block->size, next, 1);
+        if (norm == 0) {
+            return 0;
+        }
+        growth *= step < SETTLE ? 1 : pow(norm, 1.0 / MEASURE);
+        for (int i = 0; i < block->size; i++) {
+            vector[i] = next[i] / norm;
+        }
+    }
+    return growth;
+}
+
+static gboolean factorize(KestrelPropagator *propagator, const KestrelModeBlock *block) {
+    const int n = block->size;
+    const int band = propagator->band;
+    const int rows = band ? 3 * band + 1 : n;
+    propagator->factors = g_new0(double, (size_t)rows *n);
+    propagator->pivots = g_new(lapack_int, n);
+    for (int column = 0; column < n; column++) {
+        double *diagonal = propagator->factors + (size_t)column * rows + (band ? 2 * band : column);
+        *diagonal = propagator->sigma;
+        for (size_t i = block->start[column]; i < block->start[column + 1]; i++) {
+            diagonal[block->row[i] - column] -= block->entry[i];
+        }
+    }
+    return 0 == (band ? LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, n, n, band, band, propagator->factors,
+                                            rows, propagator->pivots)
+                      : LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, propagator->factors, n,
+                                            propagator->pivots));
+}
+
+KestrelPropagator *kestrel_propagator_new(const KestrelModeBlock *block, double unit) {
+    g_autoptr(KestrelPropagator) propagator = g_new0(KestrelPropagator, 1);
+    propagator->size = block->size;
+    propagator->band = 3 * block->bandwidth < block->size ? MAX(1, block->bandwidth) : 0;
+    propagator->scratch = g_new(double, block->size);
+    /* C spreads frequencies up to σ faithfully, and crowds higher ones toward the unit circle. The
+     * geometric mean of the slowest and the fastest scale balances the two. */
+    propagator->sigma = fmax(4 * unit, sqrt(unit * spectral_radius(block, propagator->scratch)));
+    propagator->power = (int)fmin(ceil(0.55 * propagator->sigma / unit), 1e4);
+    return factorize(propagator, block) ? g_steal_pointer(&propagator) : NULL;
+}
+
+void kestrel_propagator_free(KestrelPropagator *propagator) {
+    if (!propagator) {
+        return;
+    }
+    g_free(propagator->factors);
+    g_free(propagator->pivots);
+    g_free(propagator->scratch);
+    g_free(propagator);
+}
+
+/* C = 2σ (σ − L)⁻¹ − 1 */
+void kestrel_propagator_apply(KestrelPropagator *propagator, double *vector) {
+    const int n = propagator->size;
+    const int band = propagator->band;
+    double *solved = propagator->scratch;
+    for (int step = 0; step < propagator->power; step++) {
+        memcpy(solved, vector, sizeof(double) * n);
+        if (band) {
+            LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'N', n, band, band, 1, propagator->factors,
+                                3 * band + 1, propagator->pivots, solved, n);
+        } else {
+            LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, propagator->factors, n,
+                                propagator->pivots, solved, n);
+        }
+        cblas_daxpby(n, 2 * propagator->sigma, solved, 1, -1, vector, 1);
+    }
+}
+
+double kestrel_propagator_cost(const KestrelPropagator *propagator) {
+    const double rows = propagator->band ? 3 * propagator->band : propagator->size;
+    return rows * propagator->size * propagator->power;
+}
+
+/* |σ + λ| <= c |σ − λ| is a disc in the left half plane. This is its right end. */
+double kestrel_propagator_rate(const KestrelPropagator *propagator, double modulus) {
+    const double c = pow(modulus, 1.0 / propagator->power);
+    return propagator->sigma * (c - 1) / (c + 1);
+}
