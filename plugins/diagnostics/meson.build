@@ -2,6 +2,7 @@ foreach name : [
   'constraints',
   'energy',
   'error',
+  'snapshots',
 ]
   plugins += {name: files(name + '.c')}
 endforeach
