@@ -10,6 +10,7 @@
 
 struct KestrelCases {
     const KestrelJob *job;
+    double deadline;         /* in µs of the monotonic clock; NaN for none */
     KestrelJournal *journal; /* on rank 0, with an output */
     size_t reused, computed;
     gboolean told_of_idle_ranks, told_of_memory;
@@ -18,6 +19,9 @@ struct KestrelCases {
 KestrelCases *kestrel_cases_new(const KestrelJob *job, GError **error) {
     g_autoptr(KestrelCases) cases = g_new0(KestrelCases, 1);
     cases->job = job;
+    const KestrelSection *run = kestrel_config_section(job->config, "run");
+    cases->deadline =
+        (double)g_get_monotonic_time() + G_USEC_PER_SEC * kestrel_get_real(run, "wall_time_limit");
     gboolean ok = TRUE;
     if (job->output && kestrel_team_rank(job->team) == 0) {
         cases->journal =
@@ -179,7 +183,9 @@ static GPtrArray *parse_results(char *lines, GError **error) {
 GPtrArray *kestrel_cases_run(KestrelCases *cases, const KestrelRound *round, GError **error) {
     const KestrelJob *job = cases->job;
     g_autoptr(KestrelLedger) ledger =
-        kestrel_team_rank(job->team) == 0 ? kestrel_ledger_new(job, round, cases->journal) : NULL;
+        kestrel_team_rank(job->team) == 0
+            ? kestrel_ledger_new(job, round, cases->journal, cases->deadline)
+            : NULL;
     size_t waiting = ledger ? kestrel_ledger_waiting(ledger) : 0;
     kestrel_team_broadcast(job->team, 0, &waiting, sizeof waiting);
     cases->reused += round->count - waiting;

@@ -27,14 +27,18 @@ typedef struct {
     double from, to;     /* the round's part of the command's progress; by default all of it */
 } KestrelRound;
 
+/* For kestrel_output_open: the keys that may change on resume. */
+#define KESTREL_CASES_MAY_CHANGE ((const char *const[]){"run.wall_time_limit", NULL})
+
 /* Collective. Call it after kestrel_output_open. Without an output it keeps no journal. */
 KestrelCases *kestrel_cases_new(const KestrelJob *job, GError **error);
 void kestrel_cases_free(KestrelCases *cases);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelCases, kestrel_cases_free)
 
 /* Collective, with the same round on every rank. Gives every rank the JsonObject of each case, by
- * index, or else NULL and the same error: KESTREL_ERROR_STOPPED if the job was asked to stop.
- * Cases that the journal holds are not run again. The array owns the objects. */
+ * index, or else NULL and the same error: KESTREL_ERROR_STOPPED if the job was asked to stop, or
+ * reached run.wall_time_limit. Cases that the journal holds are not run again. The array owns the
+ * objects. */
 GPtrArray *kestrel_cases_run(KestrelCases *cases, const KestrelRound *round, GError **error);
 
 /* How many results so far came from the journal. */

@@ -5,6 +5,7 @@ struct KestrelLedger {
     const KestrelJob *job;
     const KestrelRound *round;
     KestrelJournal *journal;
+    double deadline;
 
     GMutex lock;
     char **results;  /* by index */
@@ -47,7 +48,7 @@ static void halt(KestrelDesk *desk, KestrelErrorCode code, const char *message) 
 
 static gboolean is_halted(KestrelDesk *desk) {
     KestrelLedger *ledger = (KestrelLedger *)desk;
-    if (kestrel_job_should_stop(ledger->job)) {
+    if (kestrel_job_should_stop(ledger->job) || (double)g_get_monotonic_time() > ledger->deadline) {
         halt(desk, KESTREL_ERROR_STOPPED, "stopped");
     }
     g_mutex_lock(&ledger->lock);
@@ -109,13 +110,14 @@ static void advance(KestrelDesk *desk, size_t index, double share) {
 }
 
 KestrelLedger *kestrel_ledger_new(const KestrelJob *job, const KestrelRound *round,
-                                  KestrelJournal *journal) {
+                                  KestrelJournal *journal, double deadline) {
     KestrelLedger *ledger = g_new(KestrelLedger, 1);
     *ledger = (KestrelLedger){
         .desk = {take, deliver, halt, is_halted, advance},
         .job = job,
         .round = round,
         .journal = journal,
+        .deadline = deadline,
         .results = g_new0(char *, round->count),
         .queue = g_array_new(FALSE, FALSE, sizeof(size_t)),
     };

@@ -8,9 +8,10 @@
 
 typedef struct KestrelLedger KestrelLedger;
 
-/* `journal` may be NULL. The cases that it holds count as done. */
+/* `journal` may be NULL. The cases that it holds count as done. The round stops when
+ * g_get_monotonic_time passes `deadline`, which may be NaN. */
 KestrelLedger *kestrel_ledger_new(const KestrelJob *job, const KestrelRound *round,
-                                  KestrelJournal *journal);
+                                  KestrelJournal *journal, double deadline);
 void kestrel_ledger_free(KestrelLedger *ledger);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelLedger, kestrel_ledger_free)
 

@@ -1,0 +1,4 @@
+core_sources += files(
+  'measure.c', 'sweep.c', 'sweep-grid.c', 'sweep-plot.c', 'sweep-report.c', 'sweep-values.c',
+)
+commands += ['sweep']

@@ -1,0 +1,99 @@
+#include "search/measure.h"
+
+#include "base/json.h"
+#include "modes/plan.h"
+#include "simulation/simulation.h"
+#include <math.h>
+#include <string.h>
+
+JsonObject *kestrel_measure_summary(const KestrelJob *job, const char *name, KestrelConfig *config,
+                                    GError **error) {
+    /* What other commands would make of this case must not decide whether it is valid. */
+    for (const KestrelCommand *const *other = kestrel_commands(); *other; other++) {
+        if ((*other)->schema && strcmp((*other)->name, name) != 0) {
+            kestrel_config_remove(config, (*other)->schema->name, NULL);
+        }
+    }
+    if (!kestrel_config_revalidate(config, error)) {
+        return NULL;
+    }
+    const KestrelJob inner = {
+        .config = config,
+        .threads = job->threads,
+        .progress = job->progress,
+        .should_stop = job->should_stop,
+        .user = job->user,
+    };
+    return kestrel_command_find(name)->execute(&inner, error);
+}
+
+/* Messages about a config start with its file and line. A result leaves these out, so that it is
+ * the same when it is repeated from config.ini. */
+static char *without_places(const char *message, const KestrelConfig *config) {
+    g_autofree char *file = g_regex_escape_string(kestrel_config_name(config), -1);
+    g_autofree char *pattern = g_strdup_printf("^(%s(:[0-9]+)?|--set): ", file);
+    g_autofree char *valid = g_utf8_make_valid(message, -1);
+    g_autoptr(GRegex) place = g_regex_new(pattern, G_REGEX_MULTILINE, 0, NULL);
+    g_autofree char *bare = g_regex_replace_literal(place, valid, -1, 0, "", 0, NULL);
+    g_auto(GStrv) lines = g_strsplit(bare, "\n", -1);
+    return g_strjoinv("; ", lines);
+}
+
+static JsonObject *new_result(double rate, double error, const char *status, const char *reason) {
+    JsonObject *result = json_object_new();
+    kestrel_json_set_real(result, "growth_rate", rate);
+    kestrel_json_set_real(result, "error", error);
+    json_object_set_string_member(result, "status", status);
+    if (reason) {
+        json_object_set_string_member(result, "reason", reason);
+    }
+    return result;
+}
+
+static JsonObject *result_of_failure(const GError *failure, const KestrelConfig *config) {
+    g_autofree char *reason = without_places(failure->message, config);
+    const char *status = failure->code == KESTREL_ERROR_INPUT     ? "refused"
+                         : failure->code == KESTREL_ERROR_BLOW_UP ? "blow-up"
+                                                                  : "failed";
+    return new_result(NAN, NAN, status, reason);
+}
+
+static JsonObject *result_of_summary(JsonObject *summary) {
+    const double rate = kestrel_json_get_real(summary, "growth_rate");
+    const double error = kestrel_json_get_real(summary, "growth_rate_error");
+    const char *missing = kestrel_json_get_reason(summary, "growth_rate");
+    if (!json_object_get_boolean_member_with_default(summary, "converged", TRUE)) {
+        const char *reason = kestrel_json_get_reason(summary, "converged");
+        return new_result(rate, error, "unconverged",
+                          reason    ? reason
+                          : missing ? missing
+                                    : "the rate changes with resolution; use more points");
+    }
+    if (isnan(rate)) {
+        return new_result(NAN, NAN, "no-rate", missing ? missing : "there is no growth rate");
+    }
+    return new_result(rate, error, "ok", NULL);
+}
+
+JsonObject *kestrel_measure(const KestrelJob *job, const char *name, KestrelConfig *config,
+                            GError **error) {
+    g_autoptr(GError) failure = NULL;
+    g_autoptr(JsonObject) summary = kestrel_measure_summary(job, name, config, &failure);
+    if (g_error_matches(failure, KESTREL_ERROR, KESTREL_ERROR_STOPPED)) {
+        g_propagate_error(error, g_steal_pointer(&failure));
+        return NULL;
+    }
+    return failure ? result_of_failure(failure, config) : result_of_summary(summary);
+}
+
+double kestrel_measure_bytes(const char *name, const KestrelConfig *config) {
+    KestrelModesPlan plan;
+    if (strcmp(name, "modes") == 0) {
+        return kestrel_modes_plan_read(&plan, config, NULL) ? kestrel_modes_plan_bytes(&plan) : 0;
+    }
+    /* A case that is refused takes no memory, and an estimate has no grid. */
+    g_autoptr(GError) refusal = NULL;
+    g_autoptr(KestrelSimulation) simulation =
+        strcmp(name, "run") == 0 ? kestrel_simulation_new(config, NULL, 1, &refusal) : NULL;
+    return simulation ? kestrel_simulation_bytes(simulation) : 0;
+}
