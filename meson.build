@@ -1,7 +1,8 @@
 project('kestrel', 'c',
   version: '1.0.0',
   meson_version: '>= 1.0',
-  default_options: ['c_std=gnu11', 'buildtype=release', 'warning_level=2'],
+  default_options: ['c_std=gnu11', 'buildtype=release', 'warning_level=2',
+                    'pkgconfig.relocatable=true'],
 )
 
 cc = meson.get_compiler('c')

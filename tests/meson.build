@@ -27,3 +27,18 @@ foreach name, sources : unit_tests
     timeout: 300,
   )
 endforeach
+
+# Debian's pytest, h5py and VTK belong to this interpreter, which need not be the first on PATH.
+python = find_program('/usr/bin/python3', 'python3', required: false)
+imports = 'import pytest, numpy, h5py, vtkmodules'
+if python.found() and run_command(python, '-c', imports, check: false).returncode() == 0
+  test('end-to-end', python,
+    args: ['-m', 'pytest', '-q'],
+    env: {'KESTREL_BUILD': meson.project_build_root()},
+    workdir: meson.project_source_root(),
+    depends: [kestrel, plugin_modules],
+    suite: 'pytest',
+    is_parallel: false,
+    timeout: 1800,
+  )
+endif

@@ -1,8 +1,11 @@
 #include "cli/tools.h"
 
+#include "base/json.h"
 #include "config/value.h"
 #include "job/task.h"
 #include "reference/reference.h"
+#include "scaffold/scaffold.h"
+#include <errno.h>
 
 static KestrelCatalog *load_catalog(const Options *options, GError **error) {
     return kestrel_catalog_new((const char *const *)options->plugin_paths, error);
@@ -46,6 +49,26 @@ static gboolean run_plot(const Options *options, Answer *answer, GError **error)
     return summary != NULL;
 }
 
+static gboolean run_new_plugin(const Options *options, Answer *answer, GError **error) {
+    const char *name = options->words[2];
+    const char *folder = options->output ? options->output : name;
+    if (!kestrel_scaffold_write(options->words[1], name, folder, options->force, error)) {
+        return FALSE;
+    }
+    answer_folder(answer, folder);
+    g_string_append_printf(answer->text,
+                           "Wrote %s.c, example.ini and meson.build in %s. To build and run:\n\n",
+                           name, folder);
+    JsonArray *list = kestrel_json_array(answer->json, "commands");
+    g_auto(GStrv) commands = kestrel_scaffold_commands(folder, program_invocation_name);
+    for (char **command = commands; *command; command++) {
+        g_autofree char *shown = g_utf8_make_valid(*command, -1);
+        json_array_add_string_element(list, shown);
+        g_string_append_printf(answer->text, "    %s\n", *command);
+    }
+    return TRUE;
+}
+
 static gboolean run_help(const Options *options, Answer *answer, GError **error) {
     return answer_help(options->words[1], answer, error);
 }
@@ -53,6 +76,8 @@ static gboolean run_help(const Options *options, Answer *answer, GError **error)
 static const Tool tools[] = {
     {"plot", "DIR", "Draw a stored result again", 1, 1, .run = run_plot},
     {"plugins", "[NAME]", "List the plugins, or describe one", 0, 1, .run = run_plugins},
+    {"new-plugin", "KIND NAME", "Write a working project for a plugin", 2, 2, .writes = TRUE,
+     .run = run_new_plugin},
     {"reference", "", "Print every section and plugin as Markdown", 0, 0, .run = run_reference},
     {"help", "[COMMAND]", "Show this, or the keys of a command", 0, 1, .run = run_help},
     {0},
@@ -81,7 +106,7 @@ gboolean refuse_command(const char *name, GError **error) {
 static void append_command(GString *text, const char *name, const char *usage,
                            const char *summary) {
     g_autofree char *both = g_strjoin(" ", name, usage, NULL);
-    g_string_append_printf(text, "  %-21s %s\n", both, summary);
+    g_string_append_printf(text, "  %-21s %c%s\n", both, g_ascii_toupper(*summary), summary + 1);
 }
 
 static void describe_program(GString *text) {

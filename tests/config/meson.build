@@ -1,0 +1,7 @@
+unit_tests += {
+  'config-reader': files('reader.c', 'sample.c'),
+  'config-round-trip': files('round-trip.c', 'sample.c'),
+}
+
+# `./dev fuzz` links this with libFuzzer. Here it is only kept compiling.
+static_library('config-fuzz', 'fuzz.c', dependencies: core_dep)

@@ -1,0 +1,13 @@
+unit_tests += {'task': files('task.c')}
+
+# Plugins with one fault each, and one that is merely older than today's headers.
+foreach fault : ['ABI', 'DESCRIPTOR', 'SYMBOL', 'METHOD', 'DUPLICATE', 'SECTION', 'DEFAULT', 'OLDER']
+  plugin_modules += shared_module('faulty-' + fault.to_lower(), 'faulty.c',
+    name_prefix: '',
+    c_args: '-DFAULT_' + fault,
+    dependencies: plugin_dep,
+  )
+endforeach
+
+plugin_modules += shared_module('static-dipole', 'static-dipole.c', name_prefix: '', dependencies: plugin_dep)
+plugin_modules += executable('host', 'host.c', dependencies: plugin_dep)
