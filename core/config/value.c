@@ -88,8 +88,11 @@ const char *kestrel_nearest_name(const char *name, const char *const *candidates
         const gboolean slip = distance <= MAX(1, MAX(m, n) / 3) && distance < MAX(m, n);
         const gboolean part =
             MIN(m, n) >= 4 && (strstr(*candidates, name) || strstr(name, *candidates));
-        if ((slip || part) && distance < least) {
-            least = distance;
+        /* A name cut short ranks between one slip and two: "linear" means "linearized". */
+        const size_t score =
+            part && g_str_has_prefix(*candidates, name) ? MIN(3, 2 * distance) : 2 * distance;
+        if ((slip || part) && score < least) {
+            least = score;
             nearest = *candidates;
         }
     }

@@ -18,12 +18,9 @@ static KestrelTask *new_task(const char *command) {
     return task;
 }
 
-static void keep_fraction(void *user, double fraction, const char *activity G_GNUC_UNUSED) {
-    *(double *)user = fraction;
-}
-
-static gboolean has_begun(void *user) {
-    return *(const double *)user > 0;
+static gboolean stop_at_once(void *asked) {
+    *(gboolean *)asked = TRUE;
+    return TRUE;
 }
 
 static void a_task_runs_again_with_new_settings(void) {
@@ -42,10 +39,10 @@ static void a_task_runs_again_with_new_settings(void) {
 static void a_stopped_task_has_a_result(void) {
     g_autoptr(KestrelTask) task = new_task("run");
     g_autoptr(GError) error = NULL;
-    double fraction = 0;
-    kestrel_task_on_progress(task, keep_fraction, &fraction);
-    kestrel_task_on_stop(task, has_begun, &fraction);
+    gboolean asked = FALSE;
+    kestrel_task_on_stop(task, stop_at_once, &asked);
     CU_ASSERT_FALSE(kestrel_task_run(task, &error));
+    CU_ASSERT(asked);
     CU_ASSERT(g_error_matches(error, KESTREL_ERROR, KESTREL_ERROR_STOPPED));
     CU_ASSERT(kestrel_task_number(task, "final_time") < 0.2);
 }
