@@ -14,6 +14,12 @@ const Work *kestrel_simulation_work(const KestrelSimulation *sim) {
     return &sim->work[omp_get_thread_num()];
 }
 
+static void end_phase(const KestrelSimulation *sim, Phase phase) {
+    if (sim->profile) {
+        sim->profile(phase);
+    }
+}
+
 /* Between subdomains, fields that enter relax to the values of the neighbour. */
 static void couple(const Equations *e, const KestrelFaceBatch *face) {
     const KestrelGrid *grid = e->sim->grid;
@@ -70,6 +76,7 @@ static void find_rate(const KestrelSimulation *sim, const Pass *pass, size_t bat
         sim->problem.linearized || (sim->volume.speeds && grid->directions);
     kestrel_points_refresh(sim, &sim->volume, batch, pass->time, needs_fields);
     kestrel_grid_differentiate(grid, &pass->input, batch, &work->grid);
+    end_phase(sim, PHASE_DERIVATIVES);
     kestrel_equations_rate(
         &(Equations){sim, &sim->volume, batch, pass->input.u + at, work, pass->approximate});
     if (pass->raw) {
@@ -79,7 +86,9 @@ static void find_rate(const KestrelSimulation *sim, const Pass *pass, size_t bat
         grid->simd->combine(span->tiles * grid->size, 1, work->rate, -1, sim->residual + at,
                             work->rate);
     }
+    end_phase(sim, PHASE_RIGHT_SIDE);
     treat_faces(sim, pass, batch, work);
+    end_phase(sim, PHASE_BOUNDARY);
 }
 
 /* Returns the sum of squares of the new state, in the last stage of a step. */
@@ -98,6 +107,7 @@ static double deliver(const KestrelSimulation *sim, const Pass *pass, size_t bat
             grid->simd->scale_add(grid->size, 1, live, rate, NULL, pass->out + at);
         }
     }
+    end_phase(sim, PHASE_UPDATE);
     return squares;
 }
 
@@ -122,12 +132,14 @@ static double sweep(const KestrelSimulation *sim, const Pass *pass) {
             find_rate(sim, pass, batch, work);
             if (filters) {
                 kestrel_grid_filter_put(grid, batch, work->rate, &work->grid);
+                end_phase(sim, PHASE_FILTER);
             } else {
                 squares += deliver(sim, pass, batch, work);
             }
         }
         for (size_t batch = first; filters && batch < end; batch++) {
             kestrel_grid_filter_take(grid, batch, work->rate, &work->grid);
+            end_phase(sim, PHASE_FILTER);
             squares += deliver(sim, pass, batch, work);
         }
     }

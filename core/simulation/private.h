@@ -55,6 +55,15 @@ typedef struct {
 
 enum { BUFFERS = 4 };
 
+typedef enum {
+    PHASE_DERIVATIVES,
+    PHASE_RIGHT_SIDE,
+    PHASE_BOUNDARY,
+    PHASE_FILTER,
+    PHASE_UPDATE,
+    PHASE_COUNT,
+} Phase;
+
 struct KestrelSimulation {
     const KestrelConfig *config;
     const KestrelTeam *team;
@@ -82,7 +91,8 @@ struct KestrelSimulation {
     gboolean ready;             /* whether the residual and the tables have been computed */
     KestrelTotals *slab_totals; /* for the slabs of all ranks */
 
-    double radius, start_speed; /* of the operator and of the background, at the start; or NaN */
+    double radius, start_speed;   /* of the operator and of the background, at the start; or NaN */
+    void (*profile)(Phase ended); /* for the benchmark, on one thread; mostly NULL */
 };
 
 static inline double *core_tile(const Points *points, CoreField field, size_t tile) {
