@@ -9,21 +9,25 @@
 static const double NO_COUPLING = 1e-13;
 static const double NO_RANK = 1e-11;
 
-/* The largest entry from each field to each other, over all points; column-major. */
-static double *field_couplings(const KestrelOperator *whole) {
-    const int fields = whole->fields;
-    const size_t size = (size_t)whole->points * fields;
-    double *coupling = g_new0(double, (size_t)fields *fields);
+double kestrel_operator_weigh(KestrelOperator *whole) {
+    const size_t fields = whole->fields;
+    const size_t size = whole->points * fields;
+    g_autofree double *sums = g_new0(double, fields *size);
     for (size_t column = 0; column < size; column++) {
-        double *largest = coupling + column % fields * fields;
-        for (int point = 0; point < whole->points; point++) {
-            const double *entry = whole->matrix + column * size + (size_t)point * fields;
-            for (int a = 0; a < fields; a++) {
-                largest[a] = MAX(largest[a], fabs(entry[a]));
-            }
+        double *restrict sum = sums + column % fields * size;
+        const double *restrict entry = whole->matrix + column * size;
+        for (size_t row = 0; row < size; row++) {
+            sum[row] += fabs(entry[row]);
         }
     }
-    return coupling;
+    memset(whole->coupling, 0, sizeof(double) * fields * fields);
+    for (size_t i = 0; i < fields * size; i++) {
+        whole->coupling[i / size * fields + i % fields] += sums[i] / whole->points;
+    }
+    const int count = whole->fields * whole->fields;
+    return isfinite(cblas_dasum(count, whole->coupling, 1))
+               ? whole->coupling[cblas_idamax(count, whole->coupling, 1)]
+               : NAN;
 }
 
 static void join_group(int fields, const double *coupling, double least, int first, int *group) {
@@ -43,7 +47,7 @@ static void join_group(int fields, const double *coupling, double least, int fir
 
 int kestrel_operator_groups(const KestrelOperator *whole, int *group) {
     const int fields = whole->fields;
-    g_autofree double *coupling = field_couplings(whole);
+    const double *coupling = whole->coupling;
     const double least = NO_COUPLING * coupling[cblas_idamax(fields * fields, coupling, 1)];
     for (int a = 0; a < fields; a++) {
         group[a] = -1;
@@ -62,7 +66,7 @@ int kestrel_operator_groups(const KestrelOperator *whole, int *group) {
  * eigenvalues as well conditioned in one unit of length as in another. */
 static void choose_weights(KestrelModeBlock *block, const KestrelOperator *whole) {
     const int members = block->members;
-    g_autofree double *coupling = field_couplings(whole);
+    const double *coupling = whole->coupling;
     g_autofree double *own = g_new(double, (size_t)members *members);
     for (int b = 0; b < members; b++) {
         for (int a = 0; a < members; a++) {
@@ -80,88 +84,99 @@ static void choose_weights(KestrelModeBlock *block, const KestrelOperator *whole
     LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'S', members, own, members, &low, &high, block->weight);
 }
 
-static double *gather(const KestrelModeBlock *block, const KestrelOperator *whole) {
+/* The members' entries of one column, at `count` points from `first` on. */
+static void gather(const KestrelModeBlock *block, const KestrelOperator *whole, int column,
+                   int first, int count, double *out) {
     const int members = block->members;
-    const size_t size = (size_t)block->points * members;
-    double *matrix = g_new(double, size *size);
-    double *next = matrix;
-    for (size_t column = 0; column < size; column++) {
-        const size_t source = column / members * block->fields + block->field[column % members];
-        const double *entry = whole->matrix + source * block->points * block->fields;
-        const double weight = block->weight[column % members];
-        for (int point = 0; point < block->points; point++, entry += block->fields) {
-            for (int a = 0; a < members; a++) {
-                *next++ = entry[block->field[a]] * weight / block->weight[a];
-            }
+    const size_t source =
+        (size_t)(column / members) * block->fields + block->field[column % members];
+    const double *entry = whole->matrix + (source * block->points + first) * block->fields;
+    for (int a = 0; a < members; a++) {
+        const double scale = block->weight[column % members] / block->weight[a];
+        for (size_t point = 0; point < (size_t)count; point++) {
+            out[point * members + a] = scale * entry[point * block->fields + block->field[a]];
         }
     }
-    return matrix;
 }
 
 /* A combination of fields whose time derivative is always zero at an end is held there by the
  * boundary. It adds an eigenvalue 0 that is no mode. Every mode lies in the range of that end's
- * rows, so this turns the end's unknowns until the first of them span that range. */
-static void turn_end(KestrelModeBlock *block, int end, double *matrix) {
+ * rows, so a basis of that range takes the place of the end's unknowns. */
+static void find_free(KestrelModeBlock *block, const KestrelOperator *whole, int end) {
     const int members = block->members;
     const int size = block->points * members;
-    const size_t first = end ? size - members : 0;
-    g_autofree double *copy = g_new(double, (size_t)members *size);
+    g_autofree double *rows = g_new(double, (size_t)members *size);
     g_autofree double *singular = g_new(double, 2 * (size_t)members);
     double *basis = block->end[end] = g_new(double, (size_t)members *members);
-
-    LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', members, size, matrix + first, size, copy, members);
+    for (int column = 0; column < size; column++) {
+        gather(block, whole, column, end * (block->points - 1), 1, rows + (size_t)column * members);
+    }
     const gboolean solved =
-        LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'A', 'N', members, size, copy, members, singular, basis,
+        LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'A', 'N', members, size, rows, members, singular, basis,
                        members, NULL, 1, singular + members) == 0;
+    const double typical =
+        whole->coupling[cblas_idamax(whole->fields * whole->fields, whole->coupling, 1)];
     block->free[end] = members;
     while (solved && block->free[end] > 0 &&
-           singular[block->free[end] - 1] <= NO_RANK * MAX(singular[0], block->norm)) {
+           singular[block->free[end] - 1] <= NO_RANK * MAX(singular[0], typical)) {
         block->free[end]--;
     }
     if (block->free[end] == members) {
         LAPACKE_dlaset_work(LAPACK_COL_MAJOR, 'A', members, members, 0, 1, basis, members);
-        return;
     }
-    LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', members, size, matrix + first, size, copy, members);
-    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, members, size, members, 1, basis, members,
-                copy, members, 0, matrix + first, size);
-    memcpy(copy, matrix + first * size, sizeof(double) * members * size);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, size, members, members, 1, copy, size,
-                basis, members, 0, matrix + first * size, size);
 }
 
-/* Where an unknown of the turned matrix lies in the block, or -1 if it is held. */
-static int place_of(const KestrelModeBlock *block, int unknown) {
-    if (unknown < block->members) {
-        return unknown < block->free[0] ? unknown : -1;
-    }
-    const int place = unknown - (block->members - block->free[0]);
-    return place < block->size ? place : -1;
-}
-
-static void compress(KestrelModeBlock *block, const double *matrix) {
-    const int size = block->points * block->members;
-    size_t count = 0;
-    for (size_t i = 0; i < (size_t)size * size; i++) {
-        count += matrix[i] != 0;
-    }
-    block->start = g_new0(size_t, block->size + 1);
-    block->row = g_new(int, count + 1);
-    block->entry = g_new(double, count + 1);
-    count = 0;
-    for (int b = 0; b < size; b++) {
-        const int column = place_of(block, b);
-        for (int a = 0; column >= 0 && a < size; a++) {
-            const double entry = matrix[(size_t)b * size + a];
-            const int row = entry != 0 ? place_of(block, a) : -1;
-            if (row >= 0) {
-                block->row[count] = row;
-                block->entry[count++] = entry;
-                block->bandwidth = MAX(block->bandwidth, ABS(row - column));
-            }
+/* One column of the block. `scratch` has room for two columns of the members. */
+static void find_column(const KestrelModeBlock *block, const KestrelOperator *whole, int column,
+                        double *scratch, double *out) {
+    const int members = block->members;
+    const int size = block->points * members;
+    const int inside = size - 2 * members;
+    const int within = column - block->free[0];
+    if (within >= 0 && within < inside) {
+        gather(block, whole, members + within, 0, block->points, scratch);
+    } else {
+        const int end = within >= 0;
+        const double *combination = block->end[end] + (end ? within - inside : column) * members;
+        memset(scratch, 0, sizeof(double) * size);
+        for (int a = 0; a < members; a++) {
+            gather(block, whole, end * (size - members) + a, 0, block->points, scratch + size);
+            cblas_daxpy(size, combination[a], scratch + size, 1, scratch, 1);
         }
-        if (column >= 0) {
-            block->start[column + 1] = count;
+    }
+    memcpy(out + block->free[0], scratch + members, sizeof(double) * inside);
+    for (int end = 0; end < 2; end++) {
+        cblas_dgemv(CblasColMajor, CblasTrans, members, block->free[end], 1, block->end[end],
+                    members, scratch + end * (size - members), 1, 0,
+                    out + end * (block->free[0] + inside), 1);
+    }
+}
+
+static void compress(KestrelModeBlock *block, const KestrelOperator *whole) {
+    const size_t size = (size_t)block->points * block->members;
+    g_autofree double *scratch = g_new0(double, 3 * size);
+    double *values = scratch + 2 * size;
+    block->start = g_new0(size_t, block->size + 1);
+    size_t room = 0;
+    for (int column = 0; column < block->size; column++) {
+        const size_t first = block->start[column];
+        if (first + size > room) {
+            room = 2 * room + 64 * size;
+            block->row = g_renew(int, block->row, room);
+            block->entry = g_renew(double, block->entry, room);
+        }
+        find_column(block, whole, column, scratch, values);
+        size_t next = first;
+        for (int row = 0; row < block->size; row++) {
+            block->row[next] = row;
+            block->entry[next] = values[row];
+            next += values[row] != 0;
+        }
+        block->start[column + 1] = next;
+        block->norm = fmax(block->norm, cblas_dasum(block->size, values, 1));
+        if (next > first) {
+            const int reach = MAX(column - block->row[first], block->row[next - 1] - column);
+            block->bandwidth = MAX(block->bandwidth, reach);
         }
     }
 }
@@ -179,15 +194,10 @@ KestrelModeBlock *kestrel_mode_block_new(const KestrelOperator *whole, const int
     }
     g_assert(block->members > 0);
     choose_weights(block, whole);
-    g_autofree double *matrix = gather(block, whole);
-    const int size = block->points * block->members;
-    for (int column = 0; column < size; column++) {
-        block->norm = fmax(block->norm, cblas_dasum(size, matrix + (size_t)column * size, 1));
-    }
-    turn_end(block, 0, matrix);
-    turn_end(block, 1, matrix);
-    block->size = size - 2 * block->members + block->free[0] + block->free[1];
-    compress(block, matrix);
+    find_free(block, whole, 0);
+    find_free(block, whole, 1);
+    block->size = (block->points - 2) * block->members + block->free[0] + block->free[1];
+    compress(block, whole);
     return block;
 }
 

@@ -9,6 +9,7 @@
 typedef struct {
     int points, fields;
     const double *matrix;
+    double *coupling; /* room for fields × fields numbers */
 } KestrelOperator;
 
 /* The operator on one group of fields, without the values that a boundary holds fixed. */
@@ -29,6 +30,10 @@ typedef struct {
     int free[2];    /* how many combinations of members can change at each end */
     double *end[2]; /* those combinations, as orthonormal columns */
 } KestrelModeBlock;
+
+/* Comes first. Fills in how strongly each field drives each other, and returns the strongest
+ * coupling, or NaN if an entry is not finite. */
+double kestrel_operator_weigh(KestrelOperator *whole);
 
 /* Numbers the groups of fields that the operator couples, and returns how many there are. */
 int kestrel_operator_groups(const KestrelOperator *whole, int *group);

@@ -216,10 +216,10 @@ gboolean kestrel_modes_plan_read(KestrelModesPlan *plan, const KestrelConfig *co
     return read_j(plan, model, domain->j, error);
 }
 
-/* The assembled operator, and about as much again for the solvers of its smaller blocks. */
+/* The assembled operator, or later the three arrays of a dense solve. */
 double kestrel_modes_plan_bytes(const KestrelModesPlan *plan) {
     const double size = (double)plan->points[1] * plan->subdomains * plan->components;
-    return 2 * sizeof(double) * size * size;
+    return 3 * sizeof(double) * size * size;
 }
 
 void kestrel_config_set_points(KestrelConfig *config, const KestrelConfig *source, int points) {

@@ -1,12 +1,16 @@
 #include "modes/propagator.h"
 
+#include "base/memory.h"
 #include <cblas.h>
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
+/* Dense factors are padded with the identity to a multiple of this. */
+enum { PANEL = 8 };
+
 struct KestrelPropagator {
-    int size;
+    int size, padded;
     int band; /* 0 if the factors are dense */
     double sigma;
     int power;
@@ -41,15 +45,16 @@ static double spectral_radius(const KestrelModeBlock *block, double *vector) {
 }
 
 static gboolean factorize(KestrelPropagator *propagator, const KestrelModeBlock *block) {
-    const int n = block->size;
     const int band = propagator->band;
+    const int n = band ? block->size : propagator->padded;
     const int rows = band ? 3 * band + 1 : n;
-    propagator->factors = g_new0(double, (size_t)rows *n);
+    propagator->factors = kestrel_doubles_new((size_t)rows * n);
     propagator->pivots = g_new(lapack_int, n);
     for (int column = 0; column < n; column++) {
         double *diagonal = propagator->factors + (size_t)column * rows + (band ? 2 * band : column);
         *diagonal = propagator->sigma;
-        for (size_t i = block->start[column]; i < block->start[column + 1]; i++) {
+        for (size_t i = block->start[MIN(column, block->size)];
+             column < block->size && i < block->start[column + 1]; i++) {
             diagonal[block->row[i] - column] -= block->entry[i];
         }
     }
@@ -63,11 +68,13 @@ KestrelPropagator *kestrel_propagator_new(const KestrelModeBlock *block, double 
     g_autoptr(KestrelPropagator) propagator = g_new0(KestrelPropagator, 1);
     propagator->size = block->size;
     propagator->band = 3 * block->bandwidth < block->size ? MAX(1, block->bandwidth) : 0;
-    propagator->scratch = g_new(double, block->size);
+    propagator->padded = (block->size + PANEL - 1) / PANEL * PANEL;
+    propagator->scratch = kestrel_doubles_new(propagator->padded);
     /* C spreads frequencies up to σ faithfully, and crowds higher ones toward the unit circle. The
      * geometric mean of the slowest and the fastest scale balances the two. */
-    propagator->sigma = fmax(4 * unit, sqrt(unit * spectral_radius(block, propagator->scratch)));
-    propagator->power = (int)fmin(ceil(0.55 * propagator->sigma / unit), 1e4);
+    propagator->sigma =
+        fmax(4 * unit, 1.3 * sqrt(unit * spectral_radius(block, propagator->scratch)));
+    propagator->power = (int)fmin(ceil(0.4 * propagator->sigma / unit), 1e4);
     return factorize(propagator, block) ? g_steal_pointer(&propagator) : NULL;
 }
 
@@ -75,10 +82,55 @@ void kestrel_propagator_free(KestrelPropagator *propagator) {
     if (!propagator) {
         return;
     }
-    g_free(propagator->factors);
+    kestrel_doubles_free(propagator->factors);
     g_free(propagator->pivots);
-    g_free(propagator->scratch);
+    kestrel_doubles_free(propagator->scratch);
     g_free(propagator);
+}
+
+#ifdef __x86_64__
+#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "fma", "default")))
+#else
+#define FOR_EACH_PROCESSOR
+#endif
+
+/* Takes the share of a panel's solved unknowns out of the rows from `first` to before `end`. */
+static inline void eliminate(size_t n, const double *restrict panel, const double *solved,
+                             size_t first, size_t end, double *restrict x) {
+    double known[PANEL];
+    memcpy(known, solved, sizeof known);
+    for (size_t row = first; row < end; row++) {
+        double sum = x[row];
+        for (size_t k = 0; k < PANEL; k++) {
+            sum -= panel[k * n + row] * known[k];
+        }
+        x[row] = sum;
+    }
+}
+
+/* What dgetrs does after its row exchanges. Most of the time of `modes` is spent here, and for one
+ * right side OpenBLAS takes twice as long. */
+FOR_EACH_PROCESSOR static void substitute(size_t n, const double *factors, double *x) {
+    for (size_t first = 0; first < n; first += PANEL) {
+        const double *panel = factors + first * n;
+        for (size_t row = 1; row < PANEL; row++) {
+            for (size_t k = 0; k < row; k++) {
+                x[first + row] -= panel[k * n + first + row] * x[first + k];
+            }
+        }
+        eliminate(n, panel, x + first, first + PANEL, n, x);
+    }
+    for (size_t end = n; end > 0; end -= PANEL) {
+        const size_t first = end - PANEL;
+        const double *panel = factors + first * n;
+        for (size_t row = PANEL; row-- > 0;) {
+            for (size_t k = PANEL - 1; k > row; k--) {
+                x[first + row] -= panel[k * n + first + row] * x[first + k];
+            }
+            x[first + row] *= 1 / panel[row * n + first + row];
+        }
+        eliminate(n, panel, x + first, 0, first, x);
+    }
 }
 
 /* C = 2σ (σ − L)⁻¹ − 1 */
@@ -92,8 +144,8 @@ void kestrel_propagator_apply(KestrelPropagator *propagator, double *vector) {
             LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'N', n, band, band, 1, propagator->factors,
                                 3 * band + 1, propagator->pivots, solved, n);
         } else {
-            LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, propagator->factors, n,
-                                propagator->pivots, solved, n);
+            LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, 1, solved, n, 1, n, propagator->pivots, 1);
+            substitute(propagator->padded, propagator->factors, solved);
         }
         cblas_daxpby(n, 2 * propagator->sigma, solved, 1, -1, vector, 1);
     }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* Relative to the largest entry, a coupling of the parities below this is rounding. */
+/* Relative to the strongest coupling, a leak between the parities below this is rounding. */
 static const double NO_LEAK = 1e-10;
 
 static void drop_parts(KestrelRadial *radial) {
@@ -21,15 +21,12 @@ static gboolean add_parts(KestrelRadial *radial, KestrelParity parity, const Kes
     }
     const size_t size = (size_t)whole.points * whole.fields;
     g_autofree double *matrix = g_new(double, size *size);
+    g_autofree double *coupling = g_new(double, (size_t)whole.fields *whole.fields);
     whole.matrix = matrix;
+    whole.coupling = coupling;
     const double leak = kestrel_operator_assemble(radial->simulation, parity, matrix);
-    double largest = 0;
-    gboolean finite = TRUE;
-    for (size_t i = 0; i < size * size; i++) {
-        largest = MAX(largest, fabs(matrix[i]));
-        finite &= isfinite(matrix[i]) != 0;
-    }
-    if (!finite) {
+    const double largest = kestrel_operator_weigh(&whole);
+    if (isnan(largest)) {
         return kestrel_refuse(kestrel_config_section(radial->config, "run"), "plugins", error,
                               "the linearized equations are not finite for these parameters on "
                               "this domain");

@@ -8,11 +8,11 @@
 #include <math.h>
 #include <string.h>
 
-enum { SMALLEST_BLOCK = 100, FIRST_CHECK = 28, MOST_STEPS = 400 };
+enum { SMALLEST_BLOCK = 100, FIRST_CHECK = 36, MOST_STEPS = 400 };
 /* The residual of a Ritz pair, relative to its value. */
-static const double CONVERGED = 1e-10;
+static const double CONVERGED = 1e-9;
 /* The residual of the subspace under L itself, relative to the norm of L. */
-static const double INVARIANT = 1e-10;
+static const double INVARIANT = 1e-9;
 
 typedef struct {
     const KestrelModeBlock *block;

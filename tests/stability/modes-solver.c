@@ -7,7 +7,9 @@
 enum { SIZE = 400 };
 
 static KestrelModeBlock *block_of(int points, int fields, const double *matrix) {
-    const KestrelOperator whole = {points, fields, matrix};
+    double coupling[4];
+    KestrelOperator whole = {points, fields, matrix, coupling};
+    CU_ASSERT(kestrel_operator_weigh(&whole) > 0);
     int group[8];
     CU_ASSERT_EQUAL(kestrel_operator_groups(&whole, group), 1);
     return kestrel_mode_block_new(&whole, group, 0);
