@@ -3,25 +3,43 @@
 #include "config/value.h"
 #include <string.h>
 
-static void append_quoted(GString *out, const char *text) {
+/* Returns whether the text needed quotes. Outside ASCII, it may hold blanks or quotes too. */
+static gboolean append_word(GString *out, const char *text) {
     const char *c = text;
-    while (g_ascii_isalnum(*c) || (*c && strchr("_-+./", *c))) {
+    while (g_ascii_isalnum(*c) || (*c && strchr("_-+./:", *c))) {
         c++;
     }
     if (c > text && !*c) {
         g_string_append(out, text);
-        return;
+        return FALSE;
     }
     g_autoptr(GString) escaped = g_string_new(text);
     g_string_replace(escaped, "\"", "\"\"", 0);
     g_string_append_printf(out, "\"%s\"", escaped->str);
+    return TRUE;
+}
+
+/* An undeclared key has no type, but its items are written in one way however they were typed. */
+static void append_list(GString *out, const char *text) {
+    g_auto(GStrv) items = kestrel_parse_list(text, NULL);
+    if (!items || !*items) {
+        g_string_append(out, text);
+        return;
+    }
+    gboolean quoted = FALSE;
+    for (char **item = items; *item; item++) {
+        g_string_append(out, item > items ? ", " : "");
+        quoted = append_word(out, *item);
+    }
+    /* Without the comma, the quotes of a lone item would be taken for those of a whole list. */
+    g_string_append(out, quoted && !items[1] ? "," : "");
 }
 
 static void append_item(GString *out, const KestrelSlot *slot, size_t i) {
     const KestrelValue *value = &slot->value;
     char buffer[G_ASCII_DTOSTR_BUF_SIZE];
     if (!slot->parameter) {
-        g_string_append(out, value->words[i]);
+        append_list(out, value->words[i]);
     } else if (slot->parameter->type == KESTREL_BOOLEAN) {
         g_string_append(out, value->integers[i] ? "true" : "false");
     } else if (value->integers) {
@@ -29,7 +47,7 @@ static void append_item(GString *out, const KestrelSlot *slot, size_t i) {
     } else if (value->reals) {
         g_string_append(out, kestrel_format_real(buffer, value->reals[i]));
     } else {
-        append_quoted(out, value->words[i]);
+        append_word(out, value->words[i]);
     }
 }
 

@@ -207,6 +207,14 @@ static void a_copy_changes_alone(void) {
     CU_ASSERT_STRING_EQUAL(kestrel_get_text(open, "b.x"), "1:2:5");
 }
 
+static void undeclared_keys_are_written_in_one_way(void) {
+    const char *text = "[open]\nneeded = 0\na = '1:2:5'\nb = [1,'2, 3',]\nc = '2, 3',\n";
+    g_autoptr(KestrelConfig) config = sample_config(text, strlen(text), NULL, NULL);
+    g_autofree char *written = kestrel_config_to_text(config);
+    CU_ASSERT_STRING_EQUAL(written,
+                           "[open]\nneeded = 0\na = 1:2:5\nb = 1, \"2, 3\"\nc = \"2, 3\",\n");
+}
+
 static void only_near_names_are_offered(void) {
     const char *const names[] = {"gamma", "z_hat", "painleve-gullstrand", "j", NULL};
     CU_ASSERT_STRING_EQUAL(kestrel_nearest_name("gmama", names), "gamma");
@@ -226,6 +234,7 @@ int main(void) {
         TEST(a_refused_key_causes_no_further_complaint),
         TEST(limits_are_enforced),
         TEST(a_copy_changes_alone),
+        TEST(undeclared_keys_are_written_in_one_way),
         TEST(only_near_names_are_offered),
         {0},
     };
