@@ -6,6 +6,7 @@
 #include "storage/csv.h"
 #include "storage/output.h"
 #include <math.h>
+#include <string.h>
 
 #define FIT_CSV "fit.csv"
 
@@ -49,7 +50,11 @@ static void format_rate(JsonObject *summary, const char *label, const char *key,
     g_string_append_printf(text, "  %-13s", label);
     if (isnan(rate) || !get_pair(summary, window_key, window)) {
         const char *reason = kestrel_json_get_reason(summary, key);
-        g_string_append_printf(text, "none: %s\n", reason ? reason : "not measured");
+        const gboolean repeated = reason && strstr(text->str, reason);
+        g_string_append_printf(text, "none: %s\n",
+                               repeated ? "as above"
+                               : reason ? reason
+                                        : "not measured");
         return;
     }
     append_rate(text, rate, kestrel_json_get_real(summary, error_key));

@@ -89,7 +89,8 @@ static double integral_at(const KestrelTrace *trace, const double *integral, dou
 
 void kestrel_trace_average(const KestrelTrace *trace, int last, double period, KestrelTrace *mean) {
     double integral[KESTREL_TRACE_POINTS] = {0};
-    *mean = (KestrelTrace){.origin = trace->origin, .period = period};
+    *mean = (KestrelTrace){
+        .origin = trace->origin, .period = period, .cut_short = last < trace->count - 1};
     for (int i = 1; i <= last; i++) {
         integral[i] =
             integral[i - 1] + (trace->t[i] - trace->t[i - 1]) * (trace->y[i] + trace->y[i - 1]) / 2;
@@ -180,6 +181,29 @@ static double drift(const KestrelTrace *trace, Line whole, Line early, Line midd
     return 1.25 * trend + bend * reach * reach;
 }
 
+/* Whether the rate, over windows of `half` points, has turned twice in the last 60% of the history,
+ * and its present swing is smaller and not much slower than the one before. It then closes in on
+ * its limit from both sides. */
+static gboolean swings(const KestrelTrace *trace, int half, int last) {
+    const double earliest = trace->origin + 0.4 * (trace->t[last] - trace->origin);
+    const int stride = MAX(half / 4, 1);
+    Line turns[3] = {fit_line(trace, last - half, last)};
+    Line previous = turns[0];
+    int found = 0;
+    double direction = 0;
+    for (int end = last - stride; found < 2 && end >= half && trace->t[end] > earliest;
+         end -= stride) {
+        const Line line = fit_line(trace, end - half, end);
+        if ((line.slope - previous.slope) * direction < 0) {
+            turns[++found] = previous;
+        }
+        direction = line.slope - previous.slope;
+        previous = line;
+    }
+    return found == 2 && turns[0].t - turns[1].t < 1.3 * (turns[1].t - turns[2].t) &&
+           fabs(turns[0].slope - turns[1].slope) < 0.5 * fabs(turns[1].slope - turns[2].slope);
+}
+
 KestrelSlope kestrel_trace_slope(const KestrelTrace *trace, int first, int last) {
     enum { PARTS = 5 };
     const Line whole = fit_line(trace, first, last);
@@ -193,9 +217,16 @@ KestrelSlope kestrel_trace_slope(const KestrelTrace *trace, int first, int last)
     }
     const Line *early = &parts[0];
     const Line *late = &parts[PARTS - 1];
-    const double error = fmax(scatter, drift(trace, whole, *early, parts[PARTS / 2], *late)) +
-                         noise_error(trace, whole, first, last) +
-                         departure(trace, whole, first, last);
+    double to_go = fmax(scatter, drift(trace, whole, *early, parts[PARTS / 2], *late));
+    /* In a window that ends early, the last swing may be the onset of what made it end. */
+    const gboolean at_end = last == trace->count - 1 && !trace->cut_short;
+    if (at_end && to_go > 3 * scatter && swings(trace, half, last)) {
+        to_go = 3 * scatter;
+    }
+    /* No grid or time step is good for more digits than this. */
+    const double least = 1e-7 * fabs(whole.slope);
+    const double error = fmax(least, to_go + noise_error(trace, whole, first, last) +
+                                         departure(trace, whole, first, last));
     return (KestrelSlope){.slope = whole.slope,
                           .error = error,
                           .t = whole.t,

@@ -8,8 +8,9 @@ enum { KESTREL_TRACE_POINTS = 1024, KESTREL_WINDOW_POINTS = 8 };
 
 /* The logarithm of an amplitude against time. */
 typedef struct {
-    double origin; /* the start of the run */
-    double period; /* over which each point is a mean, or 0 */
+    double origin;      /* the start of the run */
+    double period;      /* over which each point is a mean, or 0 */
+    gboolean cut_short; /* the history goes on after its last point */
     int count;
     double t[KESTREL_TRACE_POINTS], y[KESTREL_TRACE_POINTS];
 } KestrelTrace;

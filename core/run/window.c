@@ -61,7 +61,9 @@ static KestrelSlope best_start(const KestrelTrace *trace, int last) {
     KestrelSlope best = none;
     for (int k = 0; k < count; k++) {
         const KestrelSlope slope = with_neighbours(slopes, count, k);
-        if (slope.error < best.error && is_exponential(&slope, (end - slope.from) / duration)) {
+        /* Of two windows that are about as good, the longer is kept. */
+        if (slope.error < 0.9 * best.error &&
+            is_exponential(&slope, (end - slope.from) / duration)) {
             best = slope;
         }
     }
