@@ -17,14 +17,6 @@ char **kestrel_component_names(const KestrelField *field) {
     return names;
 }
 
-/* The members of a multiplet share their points on the z axis, so a picture sets them side by side.
- */
-const char *const *kestrel_mesh_paths(const KestrelSimulation *simulation) {
-    static const char *const space[] = {"/coordinates/x", "/coordinates/y", "/coordinates/z"};
-    static const char *const sheet[] = {"/coordinates/member", "/coordinates/y", "/coordinates/z"};
-    return kestrel_simulation_problem(simulation)->geometry == KESTREL_MULTIPOLE ? sheet : space;
-}
-
 static void widen(const int narrow[3], size_t wide[3]) {
     for (int k = 0; k < 3; k++) {
         wide[k] = (size_t)narrow[k];
@@ -94,13 +86,28 @@ gboolean kestrel_fields_write(KestrelSimulation *simulation, const char *name, K
     return kestrel_simulation_export(simulation, field, write_block, &transfer, error);
 }
 
-static void write_members(const KestrelSimulation *simulation, KestrelHdf5 *file,
-                          const size_t shape[3]) {
-    g_autofree double *member = g_new(double, shape[0] * shape[1]);
-    for (size_t i = 0; i < shape[0] * shape[1]; i++) {
-        member[i] = (double)(i % shape[1]);
+typedef struct {
+    KestrelHdf5 *file;
+    gboolean multipole;
+} Mesh;
+
+/* The members of a multiplet share their points on the z axis, so the mesh spreads them along x. */
+static gboolean write_mesh_block(void *user, const KestrelBlock *block, double *values,
+                                 G_GNUC_UNUSED GError **error) {
+    const Mesh *mesh = user;
+    size_t start[4] = {0};
+    size_t count[4] = {[3] = 3};
+    widen(block->start, start);
+    widen(block->count, count);
+    const size_t points = count[0] * count[1] * count[2];
+    g_autofree double *triples = g_new(double, 3 * points);
+    for (size_t p = 0; p < points; p++) {
+        triples[3 * p] = mesh->multipole ? (double)(start[1] + p % count[1]) : values[p];
+        triples[3 * p + 1] = values[points + p];
+        triples[3 * p + 2] = values[2 * points + p];
     }
-    kestrel_hdf5_write(file, kestrel_mesh_paths(simulation)[0], 3, shape, member);
+    kestrel_hdf5_write_block(mesh->file, KESTREL_MESH, start, count, triples);
+    return TRUE;
 }
 
 gboolean kestrel_fields_write_grid(KestrelSimulation *simulation, KestrelHdf5 *file,
@@ -112,7 +119,7 @@ gboolean kestrel_fields_write_grid(KestrelSimulation *simulation, KestrelHdf5 *f
         [KESTREL_BOX] = {"axes/x", "axes/y", "axes/z"},
     };
     const KestrelProblem *problem = kestrel_simulation_problem(simulation);
-    size_t shape[3];
+    size_t shape[4] = {[3] = 3};
     widen(problem->shape, shape);
     for (int k = 0; file && k < 3 && axes[problem->geometry][k]; k++) {
         g_autofree double *values = g_new(double, shape[k]);
@@ -123,11 +130,12 @@ gboolean kestrel_fields_write_grid(KestrelSimulation *simulation, KestrelHdf5 *f
         kestrel_hdf5_set_text(file, "/", "geometry", kestrel_geometry_name(problem->geometry));
         kestrel_hdf5_set_text(file, "/", "equations",
                               problem->linearized ? "linearized" : "nonlinear");
+        kestrel_hdf5_write(file, KESTREL_MESH, 4, shape, NULL);
     }
-    if (file && problem->geometry == KESTREL_MULTIPOLE) {
-        write_members(simulation, file, shape);
-    }
-    return kestrel_fields_write(simulation, "coordinates", file, error);
+    Mesh mesh = {file, problem->geometry == KESTREL_MULTIPOLE};
+    return kestrel_fields_write(simulation, "coordinates", file, error) &&
+           kestrel_simulation_export(simulation, kestrel_simulation_find(simulation, "coordinates"),
+                                     write_mesh_block, &mesh, error);
 }
 
 static gboolean check_component(const KestrelSimulation *simulation, KestrelHdf5 *file,

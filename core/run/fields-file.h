@@ -9,13 +9,13 @@
 /* The names of a field's components: the formulation's, x y z, or numbers. Free with g_strfreev. */
 char **kestrel_component_names(const KestrelField *field);
 
-/* The three datasets that place the points in a picture. */
-const char *const *kestrel_mesh_paths(const KestrelSimulation *simulation);
+/* The points for a picture, as triples: VTK's XDMF 3 reader takes no separate x, y and z. */
+#define KESTREL_MESH "/mesh"
 
 /* `file` is NULL on all ranks but 0. */
 gboolean kestrel_fields_write(KestrelSimulation *simulation, const char *name, KestrelHdf5 *file,
                               GError **error);
-/* The geometry, the axes and the coordinates. */
+/* The geometry, the axes, the coordinates and the mesh. */
 gboolean kestrel_fields_write_grid(KestrelSimulation *simulation, KestrelHdf5 *file,
                                    GError **error);
 

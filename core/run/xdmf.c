@@ -40,11 +40,10 @@ static void append_grid(GString *xml, const KestrelSimulation *simulation,
     append_escaped(xml,
                    "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n"
                    "  <Topology TopologyType=\"3DSMesh\" Dimensions=\"%s\"/>\n"
-                   "  <Geometry GeometryType=\"X_Y_Z\">",
+                   "  <Geometry GeometryType=\"XYZ\">",
                    kestrel_format_real(buffer, time), shape);
-    for (int k = 0; k < 3; k++) {
-        append_data(xml, shape, file, kestrel_mesh_paths(simulation)[k]);
-    }
+    g_autofree char *triples = g_strconcat(shape, " 3", NULL);
+    append_data(xml, triples, file, KESTREL_MESH);
     g_string_append(xml, "</Geometry>\n");
     for (const char *const *name = fields; *name; name++) {
         append_field(xml, kestrel_simulation_find(simulation, *name), shape, file);
