@@ -5,6 +5,7 @@
 #include "storage/output.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <unistd.h>
 
 struct KestrelSeriesCsv {
@@ -86,28 +87,35 @@ void kestrel_series_write(const KestrelSeries *series, KestrelHdf5 *file, const 
     }
 }
 
-gboolean kestrel_series_read(KestrelSeries *series, KestrelHdf5 *file, const char *group,
-                             GError **error) {
-    for (size_t column = 0; column < series->columns; column++) {
-        g_autofree char *path = kestrel_hdf5_path(group, series->names[column]);
-        size_t rows = 0;
-        g_autofree double *values = kestrel_hdf5_read(file, path, 1, &rows, error);
-        if (!values) {
-            return FALSE;
-        }
-        if (column == 0) {
-            /* The room that the series has is for the rows to come. */
-            kestrel_series_reserve(series, rows + series->capacity);
-            series->rows = rows;
-        }
-        if (rows != series->rows || rows == 0) {
-            return kestrel_fail(error, KESTREL_ERROR_INPUT,
-                                "the stored column \"%s\" has the wrong length",
-                                series->names[column]);
-        }
-        for (size_t row = 0; row < rows; row++) {
-            series->values[row * series->columns + column] = values[row];
-        }
+static gboolean read_column(KestrelSeries *series, size_t column, KestrelHdf5 *file,
+                            const char *group, GError **error) {
+    g_autofree char *path = kestrel_hdf5_path(group, series->names[column]);
+    g_autofree double *values = NULL;
+    size_t rows = series->rows;
+    if (kestrel_hdf5_has(file, path) &&
+        !(values = kestrel_hdf5_read(file, path, 1, &rows, error))) {
+        return FALSE;
+    }
+    if (rows != series->rows || rows == 0) {
+        return kestrel_fail(error, KESTREL_ERROR_INPUT,
+                            "the stored column \"%s\" has the wrong length", series->names[column]);
+    }
+    for (size_t row = 0; row < rows; row++) {
+        series->values[row * series->columns + column] = values ? values[row] : NAN;
     }
     return TRUE;
+}
+
+gboolean kestrel_series_read(KestrelSeries *series, KestrelHdf5 *file, const char *group,
+                             GError **error) {
+    g_autofree char *time = kestrel_hdf5_path(group, series->names[0]);
+    size_t rows = 0;
+    gboolean ok = kestrel_hdf5_shape(file, time, 1, &rows, error);
+    /* The room that the series has is for the rows to come. */
+    kestrel_series_reserve(series, rows + series->capacity);
+    series->rows = rows;
+    for (size_t column = 0; ok && column < series->columns; column++) {
+        ok = read_column(series, column, file, group, error);
+    }
+    return ok;
 }

@@ -21,7 +21,7 @@ gboolean kestrel_series_csv_sync(KestrelSeriesCsv *csv, GError **error);
 
 /* `group` is "" for the root. */
 void kestrel_series_write(const KestrelSeries *series, KestrelHdf5 *file, const char *group);
-/* Fills an empty series, and refuses a missing column by name. */
+/* Fills an empty series. A column that is newer than the file is NaN. */
 gboolean kestrel_series_read(KestrelSeries *series, KestrelHdf5 *file, const char *group,
                              GError **error);
 

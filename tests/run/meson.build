@@ -1,0 +1,5 @@
+unit_tests += {
+  'fit': files('fit.c'),
+  'storage': files('storage.c'),
+  'evolve': files('evolve.c'),
+}
