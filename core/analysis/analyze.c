@@ -85,13 +85,14 @@ static double tidy(double value) {
     return fabs(value) < 1e3 ? round(value * 1e12) / 1e12 + 0.0 : value;
 }
 
-static JsonObject *combination(const KestrelLayout *layout, const double *row) {
+/* The entries of a row by name, without those below `noise` times the largest. */
+static JsonObject *combination(const KestrelLayout *layout, const double *row, double noise) {
     const int n = kestrel_layout_size(layout);
     const double largest = fabs(row[cblas_idamax(n, row, 1)]);
     JsonObject *field = json_object_new();
     for (int a = 0; a < n; a++) {
-        if (fabs(row[a]) > 1e-10 * largest) {
-            kestrel_json_set_real(field, kestrel_layout_component(layout, a)->name, tidy(row[a]));
+        if (fabs(row[a]) > noise * largest) {
+            kestrel_json_set_real(field, kestrel_layout_component(layout, a)->name, row[a]);
         }
     }
     return field;
@@ -99,11 +100,12 @@ static JsonObject *combination(const KestrelLayout *layout, const double *row) {
 
 static void set_characteristics(JsonObject *summary, const KestrelModel *model,
                                 const KestrelLocal *local, const double normal[3],
-                                gboolean symmetric) {
+                                const KestrelVerdict *verdict) {
     const KestrelLayout *layout = kestrel_model_fields(model);
+    const double noise = 1e-10 + (verdict->symmetric ? 10 * verdict->residual : 0);
     KestrelObserver observer;
     g_autoptr(KestrelCharacteristics) found =
-        kestrel_observed_characteristics(model, local, normal, symmetric, &observer);
+        kestrel_observed_characteristics(model, local, normal, verdict->symmetric, &observer);
     JsonArray *speeds = kestrel_json_array(summary, "speeds");
     JsonArray *coordinate_speeds = kestrel_json_array(summary, "coordinate_speeds");
     JsonArray *multiplicities = kestrel_json_array(summary, "multiplicities");
@@ -128,7 +130,7 @@ static void set_characteristics(JsonObject *summary, const KestrelModel *model,
         }
         for (int m = 0; row && m < found->multiplicity[s]; m++) {
             json_array_add_object_element(kestrel_json_array(entry, "fields"),
-                                          combination(layout, row));
+                                          combination(layout, row, noise));
             row += kestrel_layout_size(layout);
         }
     }
@@ -166,7 +168,7 @@ static void set_symmetrizer(JsonObject *summary, const KestrelModel *model,
     for (int a = 0; a < n; a++) {
         json_object_set_object_member(kestrel_json_object(object, "matrix"),
                                       kestrel_layout_component(layout, a)->name,
-                                      combination(layout, matrix + a * n));
+                                      combination(layout, matrix + a * n, 1e-14));
     }
 }
 
@@ -220,7 +222,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     kestrel_json_set_real(summary, "time", event[0]);
     kestrel_json_set_reals(summary, "point", event + 1, 3);
     kestrel_json_set_reals(summary, "direction", normal, 3);
-    set_characteristics(summary, model, &local, normal, verdict.symmetric);
+    set_characteristics(summary, model, &local, normal, &verdict);
     set_symmetrizer(summary, model, &local, &verdict);
     return summary;
 }

@@ -25,7 +25,9 @@ static void reject_symmetrizer(KestrelVerdict *verdict, const KestrelLocal *loca
         g_autofree char *place = describe_place(local);
         verdict->symmetric = FALSE;
         verdict->not_symmetric =
-            g_strdup_printf("the one supplied %s to working precision %s", fault, place);
+            g_strdup_printf("the one supplied %s to working precision %s (near singular "
+                            "parameters, rounding can be the cause)",
+                            fault, place);
     }
 }
 

@@ -1,5 +1,7 @@
 """The principal part of the KST system on flat space, from the paper, apart from Kestrel."""
 
+import functools
+
 import numpy as np
 
 PAIRS = [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)]
@@ -81,16 +83,37 @@ def with_speeds(gamma, zeta, squares):
     return p
 
 
-def has_symmetrizer(matrices):
-    """Whether any positive definite S, of whatever form, makes every S A symmetric."""
-    n = len(matrices[0])
-    rows, columns = np.triu_indices(n)
-    basis = np.zeros((len(rows), n, n))
+def annulled(basis, images):
+    """The combinations of the matrices in `basis` whose images vanish."""
+    vectors, values, _ = np.linalg.svd(images.reshape(len(basis), -1), full_matrices=False)
+    return np.tensordot(vectors[:, values < 1e-11 * values[0]].T, basis, 1)
+
+
+@functools.cache
+def invariant_forms():
+    """A basis of the quadratic forms in K and D that no rotation or reflection changes."""
+    rows, columns = np.triu_indices(24)
+    basis = np.zeros((len(rows), 24, 24))
     basis[range(len(rows)), rows, columns] = basis[range(len(rows)), columns, rows] = 1
-    products = [basis @ matrix for matrix in matrices]
-    system = np.hstack([(s - s.swapaxes(1, 2))[:, rows, columns] for s in products])
-    vectors, values, _ = np.linalg.svd(np.linalg.qr(system.T, mode="r").T)
-    solutions = np.tensordot(vectors[:, values < 1e-11 * values[0]].T, basis, 1)
+    for r in np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3, 3)))[0]:
+        for q in (r, -r):
+            turn = matrix_of(
+                lambda g, k, d: (g, q @ k @ q.T, np.einsum("ka,aij->kij", q, q @ d @ q.T))
+            )[6:, 6:]
+            change = turn.T @ basis @ turn - basis
+            if abs(change).max() > 1e-11:
+                basis = annulled(basis, change)
+    return basis
+
+
+def has_symmetrizer(p):
+    """Whether any positive definite S makes every S A^k symmetric.
+
+    If one does, so does its average over rotations. The metric is only advected, and is left out.
+    """
+    basis = invariant_forms()
+    products = np.stack([basis @ principal(p, n)[6:, 6:] for n in DELTA], axis=1)
+    solutions = annulled(basis, products - products.swapaxes(2, 3))
     assert 1 <= len(solutions) <= 2
     trials = list(solutions[:1])
     if len(solutions) == 2:

@@ -150,7 +150,7 @@ def test_box_finds_its_place_nearest_the_hole(kestrel):
 
 @pytest.mark.sanitize
 def test_profile_and_plot(kestrel):
-    folder = kestrel.folder / "it's `a` \"b\" é"
+    folder = kestrel.folder / 'it\'s `a` "b" é'
     result = kestrel.json("estimate", EXAMPLES / "schwarzschild.ini", "--output", folder)
     assert (result["at"], result["domain_maximum"]["at"]) == (2, 1.9)
     assert result["growth_rate"] == pytest.approx(0.63447, abs=1e-5)
