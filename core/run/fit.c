@@ -216,7 +216,12 @@ KestrelFit kestrel_fit_norm(const double *time, const double *norm, size_t count
 
 KestrelFit kestrel_fit_mean_rate(const double *time, const double *rate, size_t count,
                                  const KestrelFit *like) {
-    const Rows rows = rows_within(time, count, like->window);
+    Rows rows = rows_within(time, count, like->window);
+    const size_t inside = rows.end - rows.first;
+    /* The error also depends on how the rate came into the window. */
+    while (rows.first > 0 && rows.end - rows.first < 4 * inside && isfinite(rate[rows.first - 1])) {
+        rows.first--;
+    }
     const size_t length = rows.end - rows.first;
     const double *t = time + rows.first;
     /* Its integral is the logarithm of an amplitude, whose slope is the weighted mean. */
@@ -224,11 +229,13 @@ KestrelFit kestrel_fit_mean_rate(const double *time, const double *rate, size_t 
     for (size_t i = 1; i < length; i++) {
         y[i] = y[i - 1] + (t[i] - t[i - 1]) * (rate[rows.first + i] + rate[rows.first + i - 1]) / 2;
     }
-    if (length < KESTREL_WINDOW_POINTS || !isfinite(y[length - 1])) {
+    if (inside < KESTREL_WINDOW_POINTS || !isfinite(y[length - 1])) {
         return kestrel_fit_none("the integral is not finite throughout the window");
     }
     g_autofree KestrelTrace *trace = g_new(KestrelTrace, 1);
     kestrel_trace_fill(trace, time[0], t, y, length);
-    const KestrelSlope slope = kestrel_window_given(trace, 0, trace->count - 1);
+    trace->cut_short = rows.end < count;
+    const KestrelSlope slope = kestrel_window_given(
+        trace, kestrel_trace_find(trace, t[length - inside]), trace->count - 1);
     return found(&slope);
 }

@@ -89,8 +89,9 @@ static double integral_at(const KestrelTrace *trace, const double *integral, dou
 
 void kestrel_trace_average(const KestrelTrace *trace, int last, double period, KestrelTrace *mean) {
     double integral[KESTREL_TRACE_POINTS] = {0};
-    *mean = (KestrelTrace){
-        .origin = trace->origin, .period = period, .cut_short = last < trace->count - 1};
+    *mean = (KestrelTrace){.origin = trace->origin,
+                           .period = period,
+                           .cut_short = trace->cut_short || last < trace->count - 1};
     for (int i = 1; i <= last; i++) {
         integral[i] =
             integral[i - 1] + (trace->t[i] - trace->t[i - 1]) * (trace->y[i] + trace->y[i - 1]) / 2;

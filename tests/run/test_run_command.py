@@ -50,6 +50,16 @@ def test_multipole_rates_are_the_eigenvalues(kestrel, gamma, z_hat, j):
     assert_rates(summary, eigenvalue("painleve-gullstrand", gamma, z_hat, j), 5e-4)
 
 
+def test_an_oscillating_mode_has_the_rate_of_its_eigenvalue(kestrel):
+    settings = {**MULTIPOLE, "kst.gamma": -4, "domain.j": 2, "spectral.points": 20}
+    summary = summary_of(
+        kestrel, "out", {**settings, "run.end_time": 1500, "run.output_interval": 2}
+    )
+    modes = kestrel.json("modes", "out/config.ini")
+    assert modes["modes"][0]["frequency"] > 0.1
+    assert_rates(summary, modes["growth_rate"], 2e-4)
+
+
 def test_a_power_law_has_no_rate(kestrel):
     summary = summary_of(kestrel, "out", {"kst.gamma": -1, "run.end_time": 60})
     assert (
