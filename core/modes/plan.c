@@ -19,7 +19,7 @@ static const KestrelParameter parameters[] = {
      .help = "The points of the second resolution, over those of the first"},
     {"tolerance", KESTREL_REAL, .range = "(0, 1)",
      .help = "An eigenvalue that moves by more than this share of itself between the resolutions "
-             "is set aside. The default is 0.01, and more for a coarse upwind grid"},
+             "is set aside. The default is 0.01, or about 0.1 for a method of finite order"},
     {"solver", KESTREL_CHOICE, .fallback = "leading", .range = "leading|dense",
      .help = "Find the leading eigenvalues by iteration where that is faster, or always the whole "
              "spectrum"},
@@ -177,12 +177,11 @@ static gboolean read_j(KestrelModesPlan *plan, const KestrelModel *model, int mu
     return TRUE;
 }
 
-/* A method of order p misses a mode with a few waves across the domain by about (10/N)^p. An
- * eigenvalue that goes to zero like 1/N moves by the share `step`, and must stay outside. */
+/* An eigenvalue that goes to zero like 1/N moves by the share `step`. A mode of a method of finite
+ * order can take half as much, and still have a true error. */
 static double default_tolerance(const KestrelModesPlan *plan) {
     const double step = 1 - (double)plan->points[0] / plan->points[1];
-    const double expected = pow(30.0 / (plan->points[0] * plan->subdomains), plan->order);
-    return plan->order == 0 ? 0.01 : fmax(0.01, step * fmin(0.6, expected));
+    return plan->order == 0 ? 0.01 : step / 2;
 }
 
 gboolean kestrel_modes_plan_read(KestrelModesPlan *plan, const KestrelConfig *config,

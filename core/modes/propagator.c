@@ -8,14 +8,18 @@
 
 /* Dense factors are padded with the identity to a multiple of this. */
 enum { PANEL = 8 };
+/* Starting on a banded column takes about as long as this many entries. */
+enum { COLUMN_OVERHEAD = 100 };
 
 struct KestrelPropagator {
     int size, padded;
     int band; /* 0 if the factors are dense */
     double sigma;
     int power;
+    double entries;  /* that one solve goes through */
     double *factors; /* LU of σ − L */
     lapack_int *pivots;
+    int (*reach)[2]; /* of each banded column's entries, above and below the diagonal */
     double *scratch;
 };
 
@@ -58,10 +62,33 @@ static gboolean factorize(KestrelPropagator *propagator, const KestrelModeBlock 
             diagonal[block->row[i] - column] -= block->entry[i];
         }
     }
-    return 0 == (band ? LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, n, n, band, band, propagator->factors,
-                                            rows, propagator->pivots)
-                      : LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, propagator->factors, n,
-                                            propagator->pivots));
+    if (!band) {
+        return LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, propagator->factors, n,
+                                   propagator->pivots) == 0;
+    }
+    return LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, n, n, band, band, propagator->factors, rows,
+                               propagator->pivots) == 0;
+}
+
+/* Subdomains and row exchanges fill only a part of the band. */
+static void measure_columns(KestrelPropagator *propagator) {
+    const int band = propagator->band;
+    propagator->reach = g_malloc0_n(propagator->size, sizeof *propagator->reach);
+    propagator->entries = 0;
+    for (int column = 0; column < propagator->size; column++) {
+        const double *diagonal = propagator->factors + (size_t)column * (3 * band + 1) + 2 * band;
+        int above = MIN(2 * band, column);
+        int below = MIN(band, propagator->size - 1 - column);
+        while (above > 0 && diagonal[-above] == 0) {
+            above--;
+        }
+        while (below > 0 && diagonal[below] == 0) {
+            below--;
+        }
+        propagator->reach[column][0] = above;
+        propagator->reach[column][1] = below;
+        propagator->entries += above + below + COLUMN_OVERHEAD;
+    }
 }
 
 KestrelPropagator *kestrel_propagator_new(const KestrelModeBlock *block, double unit) {
@@ -75,7 +102,14 @@ KestrelPropagator *kestrel_propagator_new(const KestrelModeBlock *block, double 
     propagator->sigma =
         fmax(4 * unit, 1.3 * sqrt(unit * spectral_radius(block, propagator->scratch)));
     propagator->power = (int)fmin(ceil(0.4 * propagator->sigma / unit), 1e4);
-    return factorize(propagator, block) ? g_steal_pointer(&propagator) : NULL;
+    if (!factorize(propagator, block)) {
+        return NULL;
+    }
+    propagator->entries = (double)block->size * block->size;
+    if (propagator->band) {
+        measure_columns(propagator);
+    }
+    return g_steal_pointer(&propagator);
 }
 
 void kestrel_propagator_free(KestrelPropagator *propagator) {
@@ -84,6 +118,7 @@ void kestrel_propagator_free(KestrelPropagator *propagator) {
     }
     kestrel_doubles_free(propagator->factors);
     g_free(propagator->pivots);
+    g_free(propagator->reach);
     kestrel_doubles_free(propagator->scratch);
     g_free(propagator);
 }
@@ -133,16 +168,37 @@ FOR_EACH_PROCESSOR static void substitute(size_t n, const double *factors, doubl
     }
 }
 
+/* Likewise for dgbtrs, which exchanges rows as it goes. */
+FOR_EACH_PROCESSOR static void substitute_banded(const KestrelPropagator *propagator,
+                                                 double *restrict x) {
+    const size_t rows = 3 * propagator->band + 1;
+    const double *restrict diagonals = propagator->factors + 2 * propagator->band;
+    for (int column = 0; column < propagator->size; column++) {
+        const double *diagonal = diagonals + column * rows;
+        const double known = x[propagator->pivots[column] - 1];
+        x[propagator->pivots[column] - 1] = x[column];
+        x[column] = known;
+        for (int k = 1, last = propagator->reach[column][1]; k <= last; k++) {
+            x[column + k] -= diagonal[k] * known;
+        }
+    }
+    for (int column = propagator->size - 1; column >= 0; column--) {
+        const double *diagonal = diagonals + column * rows;
+        const double known = x[column] /= *diagonal;
+        for (int k = -propagator->reach[column][0]; k < 0; k++) {
+            x[column + k] -= diagonal[k] * known;
+        }
+    }
+}
+
 /* C = 2σ (σ − L)⁻¹ − 1 */
 void kestrel_propagator_apply(KestrelPropagator *propagator, double *vector) {
     const int n = propagator->size;
-    const int band = propagator->band;
     double *solved = propagator->scratch;
     for (int step = 0; step < propagator->power; step++) {
         memcpy(solved, vector, sizeof(double) * n);
-        if (band) {
-            LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'N', n, band, band, 1, propagator->factors,
-                                3 * band + 1, propagator->pivots, solved, n);
+        if (propagator->band) {
+            substitute_banded(propagator, solved);
         } else {
             LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, 1, solved, n, 1, n, propagator->pivots, 1);
             substitute(propagator->padded, propagator->factors, solved);
@@ -152,8 +208,7 @@ void kestrel_propagator_apply(KestrelPropagator *propagator, double *vector) {
 }
 
 double kestrel_propagator_cost(const KestrelPropagator *propagator) {
-    const double rows = propagator->band ? 3 * propagator->band : propagator->size;
-    return rows * propagator->size * propagator->power;
+    return propagator->entries * propagator->power;
 }
 
 /* |σ + λ| <= c |σ − λ| is a disc in the left half plane. This is its right end. */

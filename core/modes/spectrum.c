@@ -243,3 +243,14 @@ const KestrelEigenpair *kestrel_spectrum_nearest(KestrelSpectrum *spectrum, doub
     }
     return nearest < 0 ? NULL : pair_of(spectrum, nearest);
 }
+
+double kestrel_spectrum_gap(const KestrelSpectrum *spectrum, const KestrelEigenpair *pair,
+                            double complex value) {
+    double gap = INFINITY;
+    for (int i = 0; i < spectrum->size; i++) {
+        if (spectrum->imaginary[i] >= 0 && spectrum->owner[i] != pair) {
+            gap = fmin(gap, cabs(spectrum->values[i] - value));
+        }
+    }
+    return gap;
+}

@@ -32,4 +32,8 @@ const KestrelEigenpair *kestrel_spectrum_leading(KestrelSpectrum *spectrum, int 
 /* NULL only if the block is empty. */
 const KestrelEigenpair *kestrel_spectrum_nearest(KestrelSpectrum *spectrum, double complex value);
 
+/* The distance from `value` to the nearest eigenvalue found that is no piece of `pair`. */
+double kestrel_spectrum_gap(const KestrelSpectrum *spectrum, const KestrelEigenpair *pair,
+                            double complex value);
+
 #endif

@@ -3,6 +3,8 @@
 #include "modes/result.h"
 
 enum { MOST_SHOWN_ASIDE = 8 };
+/* In the natural unit: a rate that is zero within a larger error than this is not resolved. */
+static const double MARGINAL = 2e-3;
 
 const char *kestrel_parity_name(KestrelParity parity) {
     return parity == KESTREL_EVEN ? "even" : parity == KESTREL_ODD ? "odd" : NULL;
@@ -21,11 +23,12 @@ static JsonObject *mode_to_json(const KestrelModesPlan *plan, const KestrelMode 
     kestrel_json_set_real(object, "growth_rate", creal(mode->value));
     kestrel_json_set_real(object, "frequency", cimag(mode->value));
     kestrel_json_set_real(object, "error", mode->error);
-    kestrel_json_set_real(object, "frequency_error", mode->frequency_error);
+
     json_object_set_int_member(object, "points", plan->points[mode->resolution]);
     kestrel_json_set_real(object, "other_growth_rate", creal(mode->other));
     kestrel_json_set_real(object, "other_frequency", cimag(mode->other));
     if (!mode->converged) {
+        kestrel_json_set_real(object, "drift", cabs(mode->other - mode->value));
         return object;
     }
     if (isnan(mode->violation)) {
@@ -45,12 +48,14 @@ static const KestrelMode *first_of(const GPtrArray *modes) {
 static const char *stability_of(const KestrelModes *modes) {
     gboolean grows = FALSE;
     gboolean decays = TRUE;
+    gboolean doubtful = modes->modes->len == 0;
     for (guint i = 0; i < modes->modes->len; i++) {
         const KestrelMode *mode = modes->modes->pdata[i];
         grows = grows || creal(mode->value) > mode->error;
         decays = decays && creal(mode->value) < -mode->error;
+        doubtful = doubtful || (creal(mode->value) >= -mode->error &&
+                                mode->error > MARGINAL * modes->plan.unit);
     }
-    gboolean doubtful = modes->modes->len == 0;
     for (guint i = 0; i < modes->set_aside->len; i++) {
         const KestrelMode *mode = modes->set_aside->pdata[i];
         doubtful = doubtful || creal(mode->value) > mode->rounding;
@@ -145,16 +150,16 @@ static void append_mode(GString *text, JsonObject *mode) {
         append_real(text, 5, "%.0f", mode, "j");
     }
     g_string_append_printf(text, "  %-6s", text_of(mode, "parity"));
-    append_real(text, 13, "%.6f", mode, "growth_rate");
-    append_real(text, 12, "%.6f", mode, "frequency");
-    append_real(text, 10, "%.1e", mode, "error");
+    append_real(text, 14, "%.6g", mode, "growth_rate");
+    append_real(text, 13, "%.6g", mode, "frequency");
+    append_real(text, 10, "%.1e", mode, json_object_has_member(mode, "drift") ? "drift" : "error");
 }
 
 static void format_set_aside(JsonArray *aside, GString *text) {
     const guint count = json_array_get_length(aside);
     if (count > 0) {
         g_string_append(text, "\nSet aside, because they drift with resolution:\n"
-                              "         j  parity  growth rate   frequency     drift  points\n");
+                              "         j  parity   growth rate    frequency     drift  points\n");
     }
     for (guint i = 0; i < MIN(count, MOST_SHOWN_ASIDE); i++) {
         JsonObject *mode = json_array_get_object_element(aside, i);
@@ -173,12 +178,12 @@ static const char *meaning_of(const char *stability) {
            : g_str_equal(stability, "stable") ? "every mode decays"
            : g_str_equal(stability, "marginal")
                ? "no mode grows beyond its error, but growth as a power of t is possible"
-               : "an eigenvalue that was set aside may grow";
+               : "an eigenvalue that drifts with resolution may grow";
 }
 
 void kestrel_modes_format(JsonObject *summary, GString *text) {
     JsonArray *modes = kestrel_json_array(summary, "modes");
-    g_string_append(text, "index    j  parity  growth rate   frequency     error  constraints\n");
+    g_string_append(text, "index    j  parity   growth rate    frequency     error  constraints\n");
     for (guint i = 0; i < json_array_get_length(modes); i++) {
         JsonObject *mode = json_array_get_object_element(modes, i);
         g_string_append_printf(text, "%5u", i);
@@ -190,7 +195,7 @@ void kestrel_modes_format(JsonObject *summary, GString *text) {
     if (json_object_has_member(summary, "growth_rate_error")) {
         JsonArray *points = kestrel_json_array(summary, "points");
         g_string_append(text, "\nGrowth rate ");
-        append_real(text, 0, "%.6f", summary, "growth_rate");
+        append_real(text, 0, "%.6g", summary, "growth_rate");
         g_string_append(text, " +- ");
         append_real(text, 0, "%.1e", summary, "growth_rate_error");
         g_string_append_printf(text, ", from %d and %d points\n",

@@ -106,6 +106,22 @@ static double error_factor(const KestrelModesPlan *plan, double order) {
     return 1 / (1 - pow((double)plan->points[0] / plan->points[1], order));
 }
 
+/* In a crowd of drifting eigenvalues, each finds some partner nearby. So where the runner-up, a
+ * `gap` away, would do as well, the partner must be far nearer, and all the more so beside an
+ * eigenvalue that has been set aside. */
+static gboolean is_chance(const Work *work, const KestrelMode *mode, double gap) {
+    const double allowed = allowed_drift(work->plan, mode->value);
+    double share = gap <= allowed ? 0.1 : 1;
+    for (guint i = 0; i < work->survey->modes->len; i++) {
+        const KestrelMode *known = &g_array_index(work->survey->modes, KestrelMode, i);
+        if (!known->converged && known->parity == mode->parity &&
+            cabs(known->value - mode->value) <= fmax(allowed, cabs(known->other - known->value))) {
+            share = 1e-3;
+        }
+    }
+    return cabs(mode->other - mode->value) > share * gap + mode->rounding;
+}
+
 /* Compares an eigenvalue with the nearest at the other resolution, which it returns. */
 static const KestrelEigenpair *judge(Work *work, int index, const KestrelEigenpair *pair,
                                      KestrelMode *mode) {
@@ -126,18 +142,14 @@ static const KestrelEigenpair *judge(Work *work, int index, const KestrelEigenpa
     mode->rounding = fmax(pair->spread, ROUNDING * plan->unit);
     mode->violation = NAN;
     const double drift = cabs(mode->other - mode->value);
-    mode->converged = drift <= allowed;
+    mode->converged = drift <= allowed &&
+                      !is_chance(work, mode, kestrel_spectrum_gap(*spectrum, nearest, pair->value));
 
-    /* Closures at the boundary can cost an upwind method some of its order. An eigenvalue that is
-     * near only in absolute terms may be on its way to zero like 1/N. */
-    const gboolean slow = drift > plan->tolerance * cabs(mode->value);
+    /* Closures at the boundary can cost an upwind method some of its order. An eigenvalue that
+     * still moves by much of itself may be on its way to zero like 1/N. */
+    const gboolean slow = !mode->converged || drift > 0.01 * cabs(mode->value);
     const double order = slow ? 1 : plan->order ? (plan->order + 1) / 2.0 : 3;
-    const double factor = mode->converged ? 1.1 * error_factor(plan, order) : 1;
-    mode->error = mode->frequency_error = factor * drift + mode->rounding;
-    if (plan->order > 0 && mode->converged) {
-        /* The error of such a method is smooth in the spacing, in each part by itself. */
-        mode->error = factor * fabs(creal(mode->other - mode->value)) + mode->rounding;
-    }
+    mode->error = 1.1 * error_factor(plan, order) * drift + mode->rounding;
     return nearest;
 }
 

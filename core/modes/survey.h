@@ -11,8 +11,7 @@ typedef struct {
     double complex value; /* growth rate + i × frequency */
     double complex other; /* the nearest eigenvalue at the other resolution */
     double rounding;      /* below this, a rate cannot be told from zero */
-    double error;         /* of the growth rate */
-    double frequency_error;
+    double error;         /* of the value; only a guess if it has not converged */
     gboolean converged;
 
     /* Only if it has converged. */
