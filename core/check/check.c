@@ -47,6 +47,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
         json_array_add_int_element(kestrel_json_array(summary, "shape"), problem->shape[k]);
     }
     json_object_set_int_member(summary, "fields", kestrel_layout_size(kestrel_model_fields(model)));
+    kestrel_json_set_real(summary, "start_time", start);
     json_object_set_string_member(summary, "instruction_set", kestrel_model_variant(model));
     kestrel_json_set_real(summary, "time_step",
                           kestrel_simulation_time_step(simulation, start, start));

@@ -1,0 +1,38 @@
+"""Every example runs, shortened, with the first command of its header."""
+
+import configparser
+import re
+
+import pytest
+from conftest import EXAMPLES
+
+# The tutorial's config needs its plugin, and is run where that is built.
+CONFIGS = sorted(path for path in EXAMPLES.rglob("*.ini") if path.parent.name != "plugin")
+
+
+def first_of(values, count):
+    return ", ".join(re.split(r"\s*[,:]\s*", values)[:count])
+
+
+def shortened(kestrel, path, command):
+    """Settings that leave a few steps, cases or evaluations."""
+    resolved = kestrel.json("check", path)
+    config = configparser.ConfigParser(inline_comment_prefixes="#", interpolation=None)
+    config.read_string(resolved["config"])
+    start = resolved["start_time"]
+    span = 3 * resolved["time_step"]
+    settings = {"run.end_time": start + span, "run.output_interval": span}
+    unset = ["run.fit_window"] if config.has_option("run", "fit_window") else []
+    if command == "sweep":
+        varied = {key: values for key, values in config["sweep"].items() if "." in key}
+        settings.update({f"sweep.{key}": first_of(values, 1) for key, values in varied.items()})
+    return settings, [word for key in unset for word in ("--unset", key)]
+
+
+@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: str(path.relative_to(EXAMPLES)))
+def test_example_runs(kestrel, path):
+    command = re.search(r"^#.*\bkestrel (\w+) \S*\.ini", path.read_text(), re.MULTILINE)[1]
+    settings, words = shortened(kestrel, path, command)
+    summary = kestrel.json(command, path, *words, "--output", "out", settings=settings)
+    assert summary["command"] == command
+    assert (kestrel.folder / "out" / "summary.json").exists()
