@@ -91,7 +91,8 @@ struct KestrelSimulation {
     gboolean ready;             /* whether the residual and the tables have been computed */
     KestrelTotals *slab_totals; /* for the slabs of all ranks */
 
-    double radius, start_speed;   /* of the operator and of the background, at the start; or NaN */
+    /* Spectral radii at the start: of the operator (NaN until known), of advection, and of F. */
+    double radius, start_courant, start_source;
     void (*profile)(Phase ended); /* for the benchmark, on one thread; mostly NULL */
 };
 

@@ -8,7 +8,7 @@
 /* RK4 is stable on the left half of the disc of this radius. */
 static const double RK4_RADIUS = 2.6155;
 static const double AMPLITUDE = 1e-7;
-enum { WARM_UP = 16, WINDOW = 16, WINDOWS = 2, SAMPLES = 33 };
+enum { WARM_UP = 16, WINDOW = 16, WINDOWS = 2, SAMPLES = 4 * KESTREL_LANES };
 
 static double fastest_speed(const KestrelModel *model, const KestrelLocal *local,
                             const double normal[3]) {
@@ -29,25 +29,34 @@ static double fastest_speed(const KestrelModel *model, const KestrelLocal *local
     return fastest;
 }
 
-/* The radius of advection at the background's fastest speed, on samples of the domain: the largest
- * along one axis, or the sum over the axes. */
+/* Events that spread over the domain, with both ends of x or r. Returns that coordinate. */
+static double sample_event(const KestrelSimulation *sim, int sample, double time, double event[4],
+                           double normal[3]) {
+    const KestrelDomain *domain = &sim->grid->domain;
+    double x[3];
+    for (int k = 0; k < 3; k++) {
+        const double share = (double)(sample * (12 * k + 1) % SAMPLES) / (SAMPLES - 1);
+        x[k] = domain->lower[k] + share * (domain->upper[k] - domain->lower[k]);
+    }
+    kestrel_domain_event(domain, sim->model, x[0], event, normal);
+    event[0] = time;
+    if (domain->geometry == KESTREL_BOX) {
+        memcpy(event + 1, x, sizeof x);
+    }
+    return x[0];
+}
+
+/* The radius of advection at the background's fastest speed, on the samples: the largest along one
+ * axis, or the sum over the axes. */
 static double courant_radius(const KestrelSimulation *sim, double time, gboolean summed) {
     const KestrelGrid *grid = sim->grid;
     const KestrelDomain *domain = &grid->domain;
     const gboolean box = domain->geometry == KESTREL_BOX;
     double radius = 0;
     for (int sample = 0; sample < SAMPLES; sample++) {
-        const double share = (double)sample / (SAMPLES - 1);
-        const double x = domain->lower[0] + share * (domain->upper[0] - domain->lower[0]);
         KestrelLocal local;
         double normal[3];
-        kestrel_domain_event(domain, sim->model, x, local.event, normal);
-        local.event[0] = time;
-        for (int k = 1; box && k < 3; k++) {
-            local.event[k + 1] = domain->lower[k] + (domain->upper[k] - domain->lower[k]) *
-                                                        (sample * (8 * k + 5) % SAMPLES) /
-                                                        (SAMPLES - 1);
-        }
+        const double x = sample_event(sim, sample, time, local.event, normal);
         kestrel_model_spacetime(sim->model, local.event, &local.spacetime);
         const KestrelArguments arguments = {.spacetime = (const double *)&local.spacetime};
         kestrel_model_evaluate(sim->model, KESTREL_KERNEL_FIELDS, &arguments, local.u);
@@ -68,14 +77,66 @@ static double courant_radius(const KestrelSimulation *sim, double time, gboolean
     return radius;
 }
 
-/* A number in (−1, 1) that depends on the place in the whole grid alone. */
-static double noise(const KestrelGrid *grid, size_t tile, size_t within) {
-    guint64 x = (grid->first_piece * grid->piece_tiles + tile) * grid->length + within + 1;
+/* A number in (−1, 1) that depends on the place alone. */
+static double noise(size_t place) {
+    guint64 x = place + 1;
     for (int round = 0; round < 3; round++) {
         x *= G_GUINT64_CONSTANT(0x9e3779b97f4a7c15);
         x ^= x >> 29U;
     }
     return ldexp((double)(x >> 11U), -52) - 1;
+}
+
+/* The spectral radius of F in each lane of a tile, from the growth of its powers. */
+static double source_radius_of(const KestrelModel *model, const KestrelArguments *base, double *v) {
+    const int length = model->size * KESTREL_LANES;
+    KESTREL_TILE(image);
+    double logarithm[KESTREL_LANES] = {0};
+    for (int power = 0; power < WINDOW; power++) {
+        kestrel_model_difference_tile(model, KESTREL_KERNEL_RHS, base, &(KestrelArguments){.u = v},
+                                      image);
+        for (int lane = 0; lane < KESTREL_LANES; lane++) {
+            double size = 1e-100;
+            for (int i = lane; i < length; i += KESTREL_LANES) {
+                size = MAX(size, fabs(image[i]) / (1 + fabs(base->u[i])));
+            }
+            for (int i = lane; i < length; i += KESTREL_LANES) {
+                v[i] = image[i] / size;
+            }
+            logarithm[lane] += 2 * power >= WINDOW ? log(size) : 0;
+        }
+    }
+    double radius = 0;
+    for (int lane = 0; lane < KESTREL_LANES; lane++) {
+        radius = fmax(radius, exp(2 * logarithm[lane] / WINDOW));
+    }
+    return radius;
+}
+
+/* The largest on the samples. */
+static double source_radius(const KestrelSimulation *sim, double time) {
+    const KestrelModel *model = sim->model;
+    _Alignas(64) double tiles[6][KESTREL_MAX_COMPONENTS * KESTREL_LANES];
+    const KestrelArguments base = {tiles[0], {tiles[1], tiles[2], tiles[3]}, tiles[4]};
+    double radius = 0;
+    for (int sample = 0; sample < SAMPLES; sample++) {
+        KestrelLocal local;
+        double normal[3];
+        const int lane = sample % KESTREL_LANES;
+        sample_event(sim, sample, time, local.event, normal);
+        kestrel_model_local(model, local.event, &local);
+        const double *point[] = {local.u, local.du[0], local.du[1], local.du[2], local.gauge};
+        for (int i = 0; i < 5; i++) {
+            kestrel_lane_set(tiles[i], lane, model->input_size[i], point[i]);
+        }
+        for (int c = 0; c < model->size; c++) {
+            tiles[5][c * KESTREL_LANES + lane] = (1 + fabs(local.u[c])) * noise((size_t)c);
+        }
+        if (lane == KESTREL_LANES - 1) {
+            radius = fmax(radius, source_radius_of(model, &base, tiles[5]));
+        }
+    }
+    return radius;
 }
 
 /* The iteration works on v = δu/(1 + |u|), which has the same eigenvalues. */
@@ -127,7 +188,7 @@ static double power_radius(KestrelSimulation *sim) {
     Pass pass = {{it.probe}, .time = sim->problem.start_time, .approximate = TRUE, .out = it.base};
     kestrel_simulation_refresh(sim, pass.time);
     for (size_t i = 0; i < sim->volume.tiles * grid->length; i++) {
-        it.image[i] = noise(grid, i / grid->length, i % grid->length);
+        it.image[i] = noise(grid->first_piece * grid->piece_tiles * grid->length + i);
     }
     set_probe(sim, &it, 0);
     kestrel_simulation_pass(sim, &pass);
@@ -154,15 +215,24 @@ double kestrel_simulation_stability_limit(KestrelSimulation *simulation, double 
     if (isnan(simulation->radius)) {
         simulation->radius =
             fmax(power_radius(simulation), courant_radius(simulation, start, FALSE));
-        simulation->start_speed = courant_radius(simulation, start, TRUE);
+        if (!simulation->stationary) {
+            simulation->start_courant = courant_radius(simulation, start, TRUE);
+            simulation->start_source = source_radius(simulation, start);
+        }
     }
-    /* On a changing background, the step shrinks as the speeds grow. */
-    double growth = 1;
-    for (int i = 0; !simulation->stationary && simulation->start_speed > 0 && i <= 2; i++) {
-        const double speed = courant_radius(simulation, from + (to - from) * i / 2, TRUE);
-        growth = fmax(growth, speed / simulation->start_speed);
+    /* On a changing background, the radius grows with the speeds and with the terms of lower order.
+     */
+    double factor = 1;
+    double addition = 0;
+    for (int i = 0; !simulation->stationary && i <= 2; i++) {
+        const double time = from + (to - from) * i / 2;
+        if (simulation->start_courant > 0) {
+            factor =
+                fmax(factor, courant_radius(simulation, time, TRUE) / simulation->start_courant);
+        }
+        addition = fmax(addition, source_radius(simulation, time) - simulation->start_source);
     }
-    return RK4_RADIUS / fmax(simulation->radius * growth, 1e-30);
+    return RK4_RADIUS / fmax(factor * simulation->radius + addition, 1e-30);
 }
 
 double kestrel_simulation_time_step(KestrelSimulation *simulation, double from, double to) {
