@@ -143,8 +143,12 @@ def commands() -> None:
         show(f"check {config.name}", check["cost"], "s")
         run = typical(lambda: command("run", config), 3)
         show(f"run {config.name}", run["cost"], "s")
-        timing = run["timing"]
-        show("  diagnostics and output", 100 * timing["diagnostics"] / run["cost"], "%")
+        # The same number of output times, with a single step between them.
+        rows = round(run["final_time"] / run["output_interval"])
+        brief = (f"run.output_interval={run['time_step']}", f"run.end_time={rows * run['time_step']}")
+        stepping = rows * run["time_step"] / step(config)["time_per_second"]
+        overhead = typical(lambda: command("run", config, *brief))["cost"] - check["cost"] - stepping
+        show("  diagnostics, output and plots", 100 * overhead / run["cost"], "%")
 
 
 def stability() -> None:

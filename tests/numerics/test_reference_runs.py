@@ -22,9 +22,13 @@ def assert_history(kestrel, reference, tolerance, rows):
         assert energies[np.argmin(abs(times - time))] == pytest.approx(energy, rel=tolerance, abs=0)
 
 
-def test_rindler_history(kestrel):
-    kestrel("run", EXAMPLES / "rindler.ini", "--output", "out")
-    assert_history(kestrel, "rindler_energy.csv", 1e-3, 41)
+@pytest.mark.parametrize("points, tolerance", [(192, 1e-6), (128, 2e-3)])
+def test_rindler_history(kestrel, points, tolerance):
+    """The reference has 192 points. The config's 128 leave a truncation error, which peaks at
+    1.4e-3 when the narrowed pulse leaves the domain at t = 1.7, and is otherwise below 1e-4."""
+    settings = {"spectral.points": points}
+    kestrel("run", EXAMPLES / "rindler.ini", "--output", "out", settings=settings)
+    assert_history(kestrel, "rindler_energy.csv", tolerance, 41)
     parts = sum(series(kestrel, f"energy_{part}") for part in "1234")
     np.testing.assert_allclose(parts, series(kestrel, "energy"), rtol=1e-12)
 
