@@ -94,7 +94,8 @@ static void modes_table(const KestrelModes *modes, GString *csv) {
         append_eigenvalue(csv, mode->j, mode->parity, modes->plan.points[mode->resolution],
                           mode->value);
         kestrel_csv_real(csv, mode->error);
-        kestrel_csv_text(csv, constraints_of(mode));
+        kestrel_csv_text(csv,
+                         mode->converged && !constraints_of(mode) ? "none" : constraints_of(mode));
         kestrel_csv_real(csv, mode->violation);
         kestrel_csv_end_row(csv);
     }
@@ -188,8 +189,9 @@ static gboolean plot_by_j(const char *folder, GError **error) {
          "constraints", "violating"},
         {"modes.csv", "j", "growth_rate", .title = "satisfies them", KESTREL_POINTS, "constraints",
          "satisfying"},
-        {"modes.csv", "j", "growth_rate", .title = "not classified", KESTREL_POINTS, "constraints",
-         ""},
+        {"modes.csv", "j", "growth_rate", .title = "modes", KESTREL_POINTS, "constraints", "none"},
+        {"modes.csv", "j", "growth_rate", .title = "set aside", KESTREL_POINTS, "status",
+         "set aside"},
     };
     const KestrelPlot plot = {"rates",          "The leading modes of each j", "j", "growth rate",
                               .curves = curves, .count = G_N_ELEMENTS(curves)};

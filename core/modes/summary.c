@@ -80,6 +80,16 @@ static char *describe_drift(const KestrelModesPlan *plan, const KestrelMode *mod
                            plan->points[1 - mode->resolution], number[2], number[3]);
 }
 
+/* A slower mode with a larger error may be the true leader. */
+static double error_of(const KestrelModes *modes, const KestrelMode *lead) {
+    double error = lead->error;
+    for (guint i = 0; i < modes->modes->len; i++) {
+        const KestrelMode *mode = modes->modes->pdata[i];
+        error = fmax(error, mode->error - creal(lead->value - mode->value));
+    }
+    return error;
+}
+
 /* An eigenvalue that drifts still rules a run at its resolution. If it leads, the rate is its own,
  * marked as not converged, and never that of a slower mode. */
 static void set_verdict(const KestrelModes *modes, JsonObject *summary) {
@@ -93,7 +103,7 @@ static void set_verdict(const KestrelModes *modes, JsonObject *summary) {
     }
     if (lead) {
         kestrel_json_set_real(summary, "growth_rate", creal(lead->value));
-        kestrel_json_set_real(summary, "growth_rate_error", lead->error);
+        kestrel_json_set_real(summary, "growth_rate_error", error_of(modes, lead));
     } else {
         kestrel_json_set_missing(summary, "growth_rate", "the boundary holds every field fixed");
     }
