@@ -2,11 +2,11 @@
 #include "job/task.h"
 
 #include "base/json.h"
+#include "job/blas.h"
 #include "job/folder.h"
 #include "parallel/launch.h"
 #include "plot/plot.h"
 #include "storage/output.h"
-#include <cblas.h>
 #include <limits.h>
 #include <locale.h>
 #include <math.h>
@@ -266,7 +266,7 @@ static void execute(KestrelTask *task, const KestrelCommand *command, const Kest
     choose_folder(task, command, team, &folder);
     g_autoptr(KestrelOutput) output =
         folder.path ? kestrel_output_new(folder.path, command->name, mode, team) : NULL;
-    const KestrelJob job = {
+    KestrelJob job = {
         .config = config,
         .output = output,
         .team = team,
@@ -277,6 +277,9 @@ static void execute(KestrelTask *task, const KestrelCommand *command, const Kest
         .should_stop = task->should_stop ? forward_stop : NULL,
         .user = task,
     };
+    if (!kestrel_team_agree(team, kestrel_blas_prepare(&job, error), error)) {
+        return;
+    }
     g_autoptr(JsonObject) summary = command->execute(&job, error);
     if (!summary || kestrel_team_rank(team) != 0) {
         return;
@@ -310,8 +313,6 @@ static gboolean run(KestrelTask *task, GError **error) {
 
 gboolean kestrel_task_run(KestrelTask *task, GError **error) {
     clear_result(task);
-    /* Its eigenvalues change in the last bits with its threads, and it competes with OpenMP. */
-    openblas_set_num_threads(1);
     /* The host program's locale must not put decimal commas into tables and messages. */
     locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
     locale_t host = uselocale(plain);

@@ -133,6 +133,16 @@ def test_progress_shows_time_remaining_and_a_signal_stops_the_run(kestrel, pulse
     assert job.returncode == answer["exit_code"] == 5
 
 
+def test_a_tight_memory_cap_is_refused_or_lowers_the_threads(kestrel, pulse):
+    def capped(kilobytes, code):
+        launcher = ["sh", "-c", f'ulimit -d {kilobytes}; exec "$@"', "sh"]
+        return kestrel("modes", pulse, threads=2, launcher=launcher, code=code, timeout=60).stderr
+
+    # OpenBLAS never returns if it cannot map its work space.
+    assert "needs 135 MB" in capped(100_000, code=1)
+    assert "room for 1 of 2 threads" in capped(250_000, code=0)
+
+
 def test_ranks_print_once_and_agree_on_the_code(kestrel, pulse):
     if not (BUILD / "core" / "parallel" / "kestrel-mpi.so").exists():
         pytest.skip("built without MPI")
