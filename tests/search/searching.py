@@ -9,8 +9,10 @@ from contextlib import contextmanager
 import pytest
 from conftest import BUILD
 
+MPIRUN = shutil.which("mpirun")
+
 needs_mpi = pytest.mark.skipif(
-    not (shutil.which("mpirun") and (BUILD / "core/parallel/kestrel-mpi.so").exists()),
+    not (MPIRUN and (BUILD / "core/parallel/kestrel-mpi.so").exists()),
     reason="built without MPI",
 )
 
@@ -57,12 +59,18 @@ amplitude = 1e-8
 """
 
 
+@pytest.fixture
+def no_gnuplot(monkeypatch, tmp_path):
+    """Drawing takes longer than most of these cases. The scripts are still written."""
+    monkeypatch.setenv("PATH", str(tmp_path))
+
+
 def mpirun(ranks):
     """A launcher that keeps to this machine: shared memory, and loopback for its own traffic."""
-    words = "mpirun --allow-run-as-root --oversubscribe --bind-to none --host localhost"
+    words = "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated"
     words += " --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
     words += " --mca odls_base_sigkill_timeout 0"
-    return [*words.split(), "-n", str(ranks)] if ranks > 1 else []
+    return [MPIRUN, *words.split(), "-n", str(ranks)] if ranks > 1 else []
 
 
 def records(folder):

@@ -6,6 +6,9 @@ import h5py
 import pytest
 from conftest import BUILD, EXAMPLES, column
 from searching import LINE, SHELL, records, running
+from searching import no_gnuplot  # noqa: F401
+
+pytestmark = pytest.mark.usefixtures("no_gnuplot")
 
 FLAWED = ["--plugin-path", BUILD / "tests/search"]
 

@@ -1,0 +1,111 @@
+"""How much faster two ranks are than one, for a shell, a box and a sweep, with one thread each.
+
+Usage: ranks.py PATH/TO/kestrel
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+REPEATS = 3
+
+KST = """
+[kst]
+family = einstein-christoffel
+gamma = -16
+z_hat = -1/4
+"""
+
+SHELL = """
+[run]
+plugins = kst, painleve-gullstrand, spectral, frozen-incoming, gaussian, energy
+subtract_background = true
+end_time = 60
+output_interval = 5
+[domain]
+geometry = shell
+range = 1.9, 21.9
+subdomains = 2
+[spectral]
+points = 24, 8, 15
+[gaussian]
+center = 7
+width = 2
+amplitude = 1e-8
+"""
+
+BOX = """
+[run]
+plugins = kst, minkowski, upwind, periodic, gaussian, energy
+end_time = 1.5
+output_interval = 0.5
+[domain]
+geometry = box
+range = -1, 1
+[upwind]
+points = 32, 32, 64
+order = 5
+[gaussian]
+center = 0
+width = 0.3
+amplitude = 1e-8
+"""
+
+SWEEP = """
+[run]
+plugins = kst, painleve-gullstrand, spectral, frozen-incoming
+[domain]
+geometry = shell
+range = 1.9, 11.9
+[spectral]
+points = 24, 8, 15
+[modes]
+j = 0, 1, 2, 3
+[sweep]
+measure = modes
+kst.z_hat = -0.6:0.005:-0.36
+"""
+
+CASES = {"shell": ("run", SHELL), "box": ("run", BOX), "sweep": ("sweep", SWEEP)}
+
+# Shared memory on this machine alone, and loopback for the launcher's own traffic.
+TWO_RANKS = (
+    "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 "
+    "--mca btl self,vader --mca oob_tcp_if_include lo -n 2"
+).split()
+
+
+def seconds(words: list[str], folder: str) -> float:
+    """The wall time of a whole command, start-up included. An empty PATH leaves out gnuplot."""
+    start = time.perf_counter()
+    environment = {**os.environ, "PATH": folder}
+    subprocess.run(words, cwd=folder, env=environment, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def measure(kestrel: Path) -> dict[str, float]:
+    """The best time on one rank over the best on two, for each of CASES."""
+    mpirun = shutil.which("mpirun")
+    if not mpirun:
+        raise FileNotFoundError("mpirun is not installed")
+    speed_ups = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (command, config) in CASES.items():
+            (Path(folder) / "case.ini").write_text(config + KST)
+            one = [str(kestrel.resolve()), command, "case.ini", "--threads", "1"]
+            one += ["--output", name, "--force", "--quiet"]
+            two = [mpirun, *TWO_RANKS, *one]
+            times = [(seconds(one, folder), seconds(two, folder)) for _ in range(REPEATS)]
+            speed_ups[name] = min(t[0] for t in times) / min(t[1] for t in times)
+    return speed_ups
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    for case, speed_up in measure(Path(sys.argv[1])).items():
+        print(f"{case:<6} {speed_up:.2f} times as fast on two ranks")
