@@ -186,7 +186,8 @@ static void judge_method(KestrelAgreement *verdict, KestrelLadder *method) {
                digits(method->count > 2 ? distance(run - 2, run - 1) / verdict->scale : NAN).text);
     } else if (method->error > largest_error(verdict, method)) {
         object(verdict,
-               "%s is not resolved: at %d points its estimated error is %s of the solution",
+               "%s is not resolved: at %d points its estimated error is %s of the solution, which "
+               "is above compare.tolerance",
                run->method, run->points, digits(method->error / verdict->scale).text);
     } else {
         method->converges = TRUE;
