@@ -171,7 +171,9 @@ def test_the_discretizations_pass(kestrel, boundary, method, values):
 def test_checks_that_do_not_apply_give_their_reason(kestrel):
     checks = verify(kestrel, "bare-wave, rindler", LINE)
     skipped = with_status(checks, "skipped")
-    assert skipped == set("spherical constraints vectorization speeds symmetrizer positivity".split())
+    assert skipped == set(
+        "spherical constraints vectorization speeds symmetrizer positivity".split()
+    )
     for name in skipped:
         assert checks[name]["residual"] is None and checks[name]["reasons"]["residual"]
 
