@@ -90,7 +90,7 @@ static JsonObject *complete(KestrelEvolution *evolution, KestrelRecorder *record
     g_autoptr(GError) failure = NULL;
     if (recorder && !g_error_matches(ending, KESTREL_ERROR, KESTREL_ERROR_SYSTEM) &&
         !kestrel_recorder_close(recorder, ending, &failure)) {
-        if (g_error_matches(ending, KESTREL_ERROR, KESTREL_ERROR_BLOW_UP)) {
+        if (ending && ending->code == KESTREL_ERROR_BLOW_UP) {
             kestrel_fail(&failure, KESTREL_ERROR_SYSTEM, "%s", ending->message);
         }
         g_clear_error(&ending);

@@ -78,14 +78,25 @@ static void remove_empty_parents(const char *folder, char *name) {
     }
 }
 
-gboolean kestrel_manifest_clear(const char *folder, GError **error) {
-    g_auto(GStrv) names = kestrel_manifest_names(folder);
+static gboolean remove_files(const char *folder, char **names, gboolean nested, GError **error) {
     for (char **name = names; *name; name++) {
+        if ((strchr(*name, '/') != NULL) != nested) {
+            continue;
+        }
         g_autofree char *path = g_build_filename(folder, *name, NULL);
         if (!g_file_test(path, G_FILE_TEST_IS_DIR) && !kestrel_file_remove(path, error)) {
             return FALSE;
         }
         remove_empty_parents(folder, *name);
+    }
+    return TRUE;
+}
+
+gboolean kestrel_manifest_clear(const char *folder, GError **error) {
+    g_auto(GStrv) names = kestrel_manifest_names(folder);
+    /* Subfolders go last, so that a kill leaves no checkpoint whose snapshots are gone. */
+    if (!remove_files(folder, names, FALSE, error) || !remove_files(folder, names, TRUE, error)) {
+        return FALSE;
     }
     /* The file itself stays, because the lock is on it. */
     kestrel_auto_descriptor file = open_manifest(folder);
