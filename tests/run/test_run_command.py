@@ -181,5 +181,7 @@ def test_bad_times_are_refused_before_any_work(kestrel, settings, message):
 def test_the_black_hole_has_the_papers_rate(kestrel, settings, code):
     summary = kestrel.json("run", EXAMPLES / "schwarzschild.ini", settings=settings, code=code)
     assert [summary[key] for key in RATES] == pytest.approx([0.0489] * 3, abs=5e-4)
-    assert_rates(summary, 0.048905, 2e-3)
+    assert_rates(summary, 0.048905, 5e-4, RATES[:1])
+    # The integral is that of the linear system, so it feels the onset of a blow-up first.
+    assert_rates(summary, 0.048905, 5e-3 if code else 1e-3, RATES[1:])
     print({key: (summary[key], summary[key + "_error"]) for key in RATES}, summary["fit_window"])
