@@ -5,7 +5,7 @@ import json
 import kst_symbol
 import numpy as np
 import pytest
-from conftest import EXAMPLES
+from conftest import BUILD, EXAMPLES
 
 CONFIG = """
 [run]
@@ -173,3 +173,28 @@ def test_refusals(kestrel, key, value, cause):
     settings = {f"analyze.{key}": value}
     done = kestrel("analyze", EXAMPLES / "schwarzschild.ini", settings=settings, code=2)
     assert key in done.stderr and cause in done.stderr
+
+
+@pytest.mark.sanitize
+@pytest.mark.parametrize(
+    "plugin, flaw, cause",
+    [
+        ("flawed-wave", "none", None),
+        ("flawed-wave", "weight", "does not make A^k symmetric"),
+        ("flawed-wave", "negative", "positive definite"),
+        ("flawed-wave", "singular", "positive definite"),
+        ("bare-wave", "none", "supplies none"),
+    ],
+)
+def test_a_declared_symmetrizer_is_not_taken_on_trust(kestrel, plugin, flaw, cause):
+    text = HOLE.replace("kst", plugin) + f"flaw = {flaw}\n"
+    words = [kestrel.write(text), "--plugin-path", BUILD / "tests" / "spacetimes" / "flawed"]
+    result = kestrel.json("analyze", *words)
+    assert result["speeds"] == [-1, 0, 1]
+    assert result["hyperbolicity"] == ("strong" if cause else "symmetric")
+    if cause:
+        assert cause in result["reason"]
+        assert cause in kestrel("estimate", *words, code=2).stderr
+    else:
+        settings = {"estimate.subspace": "outgoing-and-metric"}
+        assert "as the metric" in kestrel("estimate", *words, settings=settings, code=2).stderr

@@ -179,3 +179,14 @@ def test_refusals(kestrel, zeta, at, cause):
     done = kestrel("estimate", config, "--output", "out", code=2)
     assert cause in done.stderr and "test.ini:" in done.stderr
     assert not (kestrel.folder / "out").exists()
+
+
+def test_sweep_on_threads_gives_the_same_estimates(kestrel):
+    path = write(kestrel, "rindler", {"gamma": 0, "zeta": -1}, points=3)
+    settings = {"sweep.measure": "estimate", "sweep.kst.gamma": "-3:0.25:0"}
+    one, two = (
+        kestrel.json("sweep", path, "--output", f"on-{n}", settings=settings, threads=n)["rows"]
+        for n in (1, 2)
+    )
+    assert one == two
+    assert [one[0]["estimate"], one[-1]["estimate"]] == pytest.approx([3.215513, 3.674235])
