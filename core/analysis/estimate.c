@@ -227,7 +227,8 @@ static void format(JsonObject *summary, GString *text) {
     }
     if (kestrel_json_get_real(summary, "growth_rate") >
         (1 + 1e-9) * kestrel_json_get_real(summary, "upper_bound")) {
-        g_string_append(text, "The estimate exceeds the bound, as it may: the gradient that it " "assumes ignores the boundary conditions.\n");
+        g_string_append(text, "The estimate exceeds the bound, as it may: the gradient that it "
+                              "assumes ignores the boundary conditions.\n");
     }
 }
 

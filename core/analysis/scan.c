@@ -174,8 +174,7 @@ KestrelScan *kestrel_scan_new(const KestrelJob *job, const KestrelTrial *trial,
     g_autofree KestrelSample *samples = g_new0(KestrelSample, lattice.size);
     lattice.samples = samples;
     const int row = lattice.size / lattice.count[0];
-    const int threads = CLAMP(job->threads, 1, lattice.size);
-#pragma omp parallel for num_threads(threads) schedule(dynamic)
+#pragma omp parallel for num_threads(CLAMP(job->threads, 1, lattice.size)) schedule(dynamic)
     for (int i = 0; i < lattice.size; i++) {
         int index[3];
         split_index(&lattice, i, index);
@@ -188,7 +187,7 @@ KestrelScan *kestrel_scan_new(const KestrelJob *job, const KestrelTrial *trial,
 
     KestrelScan *scan = g_new0(KestrelScan, 1);
     fill_profile(&lattice, scan);
-#pragma omp parallel for num_threads(MIN(threads, KESTREL_RATE_KINDS))
+#pragma omp parallel for num_threads(CLAMP(job->threads, 1, MIN(lattice.size, KESTREL_RATE_KINDS)))
     for (int kind = 0; kind < KESTREL_RATE_KINDS; kind++) {
         scan->best[kind] = maximize(&lattice, kind);
     }
