@@ -41,10 +41,6 @@ static JsonObject *mode_to_json(const KestrelModesPlan *plan, const KestrelMode 
     return object;
 }
 
-static const KestrelMode *first_of(const GPtrArray *modes) {
-    return modes->len ? modes->pdata[0] : NULL;
-}
-
 static const char *stability_of(const KestrelModes *modes) {
     gboolean grows = FALSE;
     gboolean decays = TRUE;
@@ -92,16 +88,21 @@ static double error_of(const KestrelModes *modes, const KestrelMode *lead) {
 
 /* An eigenvalue that drifts still rules a run at its resolution. If it leads, the rate is its own,
  * marked as not converged, and never that of a slower mode. */
-static void set_verdict(const KestrelModes *modes, JsonObject *summary) {
-    const KestrelMode *lead = first_of(modes->modes);
-    const KestrelMode *aside = first_of(modes->set_aside);
-    const char *stability = stability_of(modes);
-    if (aside &&
-        (!lead || creal(aside->value) > creal(lead->value) + lead->error + aside->rounding ||
-         (creal(aside->value) > creal(lead->value) && g_str_equal(stability, "unresolved")))) {
-        lead = aside;
+static const KestrelMode *leader_of(const KestrelModes *modes, gboolean unresolved) {
+    if (modes->modes->len == 0 || modes->set_aside->len == 0) {
+        return (modes->modes->len ? modes->modes : modes->set_aside)->pdata[0];
     }
-    if (lead) {
+    const KestrelMode *mode = modes->modes->pdata[0];
+    const KestrelMode *aside = modes->set_aside->pdata[0];
+    const double margin = unresolved ? 0 : mode->error + aside->rounding;
+    return creal(aside->value) > creal(mode->value) + margin ? aside : mode;
+}
+
+static void set_verdict(const KestrelModes *modes, JsonObject *summary) {
+    const char *stability = stability_of(modes);
+    const KestrelMode *lead = NULL;
+    if (modes->modes->len + modes->set_aside->len > 0) {
+        lead = leader_of(modes, g_str_equal(stability, "unresolved"));
         kestrel_json_set_real(summary, "growth_rate", creal(lead->value));
         kestrel_json_set_real(summary, "growth_rate_error", error_of(modes, lead));
     } else {

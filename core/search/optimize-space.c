@@ -22,7 +22,8 @@ static const KestrelParameter parameters[] = {
     {"check_j", KESTREL_INTEGER, .fallback = "12", .range = "[-1, 200]",
      .help = "On a shell, the modes of a winner are checked for every j up to this, as well as "
              "those of [modes]; -1 adds none"},
-    {"run_plugins", KESTREL_WORDS, .fallback = "gaussian, energy, constraints",
+    {"run_plugins", KESTREL_WORDS,
+     .fallback = "spectral, frozen-incoming, gaussian, energy, constraints",
      .help = "Added to best.ini, each unless run.plugins has a plugin of its kind"},
     {0},
 };
@@ -112,7 +113,7 @@ static gboolean check_use(const KestrelSpace *space, const KestrelSection *secti
             ok = kestrel_refuse(section, bound->name, error,
                                 "has no effect, because run.plugins does not list \"%s\"",
                                 bound->section);
-        } else if (command && command->schema && !g_str_equal(bound->section, space->measure)) {
+        } else if (command && command->schema && command != kestrel_command_find(space->measure)) {
             ok = kestrel_refuse(section, bound->name, error, "has no effect on the measure \"%s\"",
                                 space->measure);
         }

@@ -282,6 +282,27 @@ def test_an_oscillating_mode_on_a_line(kestrel):
     assert np.diff(np.log(total)) / 0.2 == pytest.approx(listed[index]["growth_rate"], abs=1e-4)
 
 
+def test_a_stored_wave_fits_any_periodic_grid(kestrel):
+    """The file holds a wave of one period on 6 points, so its energy is the same on finer ones."""
+    energies = []
+    for grid in (
+        {"spectral.points": 6},
+        {"spectral.points": 11},
+        {"spectral.points": "8, 4, 4", "domain.geometry": "box"},
+    ):
+        settings = {
+            "run.plugins": "kst, minkowski, spectral, periodic, mode, energy",
+            "run.equations": "linearized",
+            "run.end_time": 0.01,
+            "mode.file": DATA / "modes-format-1.h5",
+            "mode.index": 1,
+            "mode.amplitude": 1,
+        }
+        rates_of_run(kestrel, kestrel.write(FLAT), {**settings, **grid})
+        energies.append(column(kestrel.folder / "run" / "series.csv", "energy")[0])
+    assert energies[0] > 0.1 and energies == pytest.approx([energies[0]] * 3, rel=1e-12)
+
+
 @pytest.mark.long
 @pytest.mark.parametrize(
     "settings",

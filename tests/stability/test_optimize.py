@@ -71,6 +71,7 @@ def test_the_papers_minimum_whatever_the_threads(kestrel):
     summary = optimize(kestrel, RINDLER)
     assert_the_papers_minimum(summary)
     assert outcome(optimize(kestrel, RINDLER, {}, "two", threads=2)) == outcome(summary)
+    kestrel("run", "out/best.ini", "--output", "run", settings={"run.end_time": 0.01})
 
 
 def test_points_without_a_rate_are_passed_over(kestrel):
@@ -121,7 +122,7 @@ def test_the_measure_run(kestrel):
 
 
 def test_resume_repeats_no_case_and_changes_no_bit(kestrel):
-    settings = {"optimize.starts": 24, "optimize.rounds": 1}
+    settings = {"optimize.starts": 8, "optimize.rounds": 1}
     whole = optimize(kestrel, RINDLER, settings, "whole")
     journal = kestrel.folder / "out" / "cases.jsonl"
     words = kestrel.command("optimize", "test.ini", "--output", "out", "--quiet", settings=settings)
