@@ -2,6 +2,7 @@
 #include "storage/hdf5-private.h"
 #include "storage/output.h"
 #include "storage/seal.h"
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -186,9 +187,21 @@ void kestrel_hdf5_write_texts(KestrelHdf5 *file, const char *path, const char *c
     write_dataset(file, path, type, 1, &count, valid);
 }
 
+/* The library leaks a file's cache if it cannot write it out, so a lost file's goes nowhere. */
+static void discard_writes(const KestrelHdf5 *file) {
+    void *handle = NULL;
+    kestrel_auto_descriptor nowhere = open("/dev/null", O_RDWR | O_CLOEXEC);
+    if (nowhere >= 0 && H5Fget_vfd_handle(file->id, H5P_DEFAULT, &handle) >= 0) {
+        dup3(nowhere, *(const int *)handle, O_CLOEXEC);
+    }
+}
+
 /* On a full disk, the close may be the first call that fails. */
 static gboolean close_file(KestrelHdf5 *file, GError **error) {
     KESTREL_HDF5_ENTER;
+    if (file->failure) {
+        discard_writes(file);
+    }
     check(file, H5Fclose(file->id));
     H5Eclear2(H5E_DEFAULT);
     file->id = H5I_INVALID_HID;

@@ -22,6 +22,7 @@ void kestrel_hdf5_release(const hid_t *id) {
 
 hid_t kestrel_hdf5_access_list(void) {
     const hid_t list = H5Pcreate(H5P_FILE_ACCESS);
+    H5Pset_fapl_sec2(list);
     /* No file is changed in place, so locks protect nothing, and cluster file systems lack them. */
     H5Pset_file_locking(list, FALSE, TRUE);
     H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_LATEST);

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import json
 import os
 import signal
 import subprocess
@@ -56,13 +57,16 @@ def arguments(kestrel, output, flags):
     return ["run", config, "--output", output, *flags]
 
 
-def run(kestrel, output, settings=None, *flags, **options):
-    """Runs LINE with these settings, and returns the finished process."""
+def run(kestrel, output, settings=None, *flags, plots=False, **options):
+    """Runs LINE with these settings, and returns the finished process. gnuplot would take longer
+    than the run, so it is hidden unless the test wants plots."""
+    if not plots and "launcher" not in options:
+        options["env"] = {**os.environ, "PATH": str(kestrel.folder)}
     return kestrel(*arguments(kestrel, output, flags), settings=settings, **options)
 
 
 def summary_of(kestrel, output, settings=None, *flags, **options):
-    return kestrel.json(*arguments(kestrel, output, flags), settings=settings, **options)
+    return json.loads(run(kestrel, output, settings, *flags, "--json", **options).stdout)
 
 
 @contextlib.contextmanager

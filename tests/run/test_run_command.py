@@ -30,7 +30,7 @@ def assert_rates(summary, expected, largest_error, keys=RATES):
 @pytest.mark.sanitize
 def test_summary_table_and_plot(kestrel):
     settings = {"kst.gamma": 0, "run.end_time": 20}
-    table = run(kestrel, "out", settings).stdout
+    table = run(kestrel, "out", settings, plots=True).stdout
     summary = json.loads((kestrel.folder / "out/summary.json").read_text())
     assert (summary["status"], summary["final_time"], summary["warnings"]) == ("finished", 20, [])
     assert summary["steps"] * summary["time_step"] == pytest.approx(20)
@@ -116,7 +116,7 @@ def test_steps_are_equal_and_no_longer_than_asked(kestrel):
 @pytest.mark.sanitize
 def test_a_blow_up_keeps_its_output_and_the_rate_before_it(kestrel):
     settings = {"run.equations": "nonlinear", "run.subtract_background": True, "kst.gamma": 0}
-    done = run(kestrel, "out", {**settings, "run.end_time": 60}, "--json", code=3)
+    done = run(kestrel, "out", {**settings, "run.end_time": 60}, "--json", code=3, plots=True)
     summary = json.loads(done.stdout)
     assert summary["status"] == "blew-up" and summary["message"] in done.stderr
     assert_rates(summary, eigenvalue("rindler", "0"), 0.03, RATES[:2])

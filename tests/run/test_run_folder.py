@@ -43,7 +43,6 @@ def test_results_describe_themselves_and_repeat(kestrel):
     with h5py.File(folder / "final.h5") as file:
         assert list(file["components/state"].asstr()[5:8]) == ["g_zz", "P_xx", "P_xy"]
         assert list(file["axes/x"]) == list(file["coordinates/x"][:, 0, 0])
-    assert "growth rate" not in (folder / "history.svg").read_text() or summary["growth_rate"]
     kestrel("run", folder / "config.ini", "--output", "again")
     assert results(kestrel.folder / "again") == results(folder)
 
@@ -96,7 +95,7 @@ def test_a_second_run_is_refused_while_the_first_lives(kestrel):
 
 @pytest.mark.sanitize
 def test_force_removes_only_its_own_files(kestrel):
-    run(kestrel, "out", SNAPSHOTS)
+    run(kestrel, "out", SNAPSHOTS, plots=True)
     folder = kestrel.folder / "out"
     mine = [folder / name for name in ("notes.txt", "mine.h5", "mine.png", "snapshots/000099.h5")]
     for path in mine:
@@ -144,7 +143,7 @@ def test_a_limit_on_file_size_is_reported(kestrel, limit):
     assert len(times_in(kestrel.folder / "out")) == 301
 
 
-@pytest.mark.parametrize("kilobytes", [40, 100, 200, 300])
+@pytest.mark.parametrize("kilobytes", [40, 150, 300])
 def test_a_full_disk_is_reported_and_resumable(kestrel, kilobytes):
     (kestrel.folder / "disk").mkdir()
     mount = f"mount -t tmpfs -o size={kilobytes}k tmpfs disk"

@@ -99,7 +99,7 @@ def half_written(kestrel):
 def test_kills_lose_nothing(kestrel, wanted):
     settings = {**SNAPSHOTS, "run.end_time": 2, "run.checkpoint_interval": 0.07}
     began = time.monotonic()
-    expected_summary = summary_of(kestrel, "undisturbed", settings)
+    expected_summary = summary_of(kestrel, "undisturbed", settings, plots=True)
     duration = time.monotonic() - began
     expected = results(kestrel.folder / "undisturbed")
     folder = kestrel.folder / "out"

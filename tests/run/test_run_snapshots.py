@@ -29,7 +29,7 @@ def take_snapshots(kestrel, geometry):
     settings = {"run.plugins": PLUGINS, **GEOMETRIES[geometry]}
     settings["run.plugins"] += ", snapshots"
     settings |= {"run.end_time": 0.2, "snapshots.fields": "perturbation, volume"}
-    run(kestrel, FOLDER, settings)
+    run(kestrel, FOLDER, settings, plots=geometry == "line")
     return kestrel.folder / FOLDER
 
 
@@ -47,7 +47,7 @@ def test_xdmf_points_at_the_data(kestrel, geometry):
             assert np.isfinite(files[name][path]).all()
     last, final = datasets(folder / "snapshots/000002.h5"), datasets(folder / "final.h5")
     assert np.array_equal(last["perturbation/M_xyz"], final["state/M_xyz"])
-    assert (folder / "history.png").exists()
+    assert (folder / "history.png").exists() == (geometry == "line")
 
 
 @pytest.mark.skipif(
