@@ -146,7 +146,7 @@ KestrelCharacteristics *kestrel_characteristics_new(int n, const double *matrix)
     c->imaginary = g_new0(double, n);
     c->multiplicity = g_new0(int, n);
 
-    Eigenvalue values[KESTREL_MAX_COMPONENTS];
+    Eigenvalue values[KESTREL_MAX_COMPONENTS] = {0};
     const double largest = find_eigenvalues(n, matrix, values);
     if (!isfinite(largest)) {
         c->reason = g_strdup("the principal part is not finite");
@@ -200,7 +200,7 @@ int kestrel_distinct_speeds(int n, const double *matrix, double *speeds) {
     int multiplicity[KESTREL_MAX_COMPONENTS];
     KestrelCharacteristics c = {
         .speed = speeds, .imaginary = imaginary, .multiplicity = multiplicity};
-    Eigenvalue values[KESTREL_MAX_COMPONENTS];
+    Eigenvalue values[KESTREL_MAX_COMPONENTS] = {0};
     const double largest = find_eigenvalues(n, matrix, values);
     if (!isfinite(largest)) {
         speeds[0] = NAN;

@@ -11,8 +11,8 @@ typedef struct {
 } Neighbour;
 
 typedef struct {
-    double *memory;
     Neighbour centre, sides[4][2];
+    double *memory;
     gboolean varies[4];
     double *du[3];
 } Surroundings;
