@@ -92,9 +92,8 @@ def test_both_methods_converge_to_a_changing_background(kestrel, test, formulati
 
 def test_the_time_step_follows_damping_that_grows_with_the_lapse(kestrel):
     """The speeds on Gowdy stay 1, while γ₀ N reaches 600."""
-    config = (APPLES / "gowdy-expanding-harmonic.ini").read_text().replace("time_step = 0.005", "")
     settings = {"run.end_time": 14, "run.time_step_safety": 0.5}
-    summary = kestrel.json("run", kestrel.write(config), settings=settings)
+    summary = kestrel.json("run", APPLES / "gowdy-expanding-harmonic.ini", settings=settings)
     assert summary["status"] == "finished"
 
 
@@ -125,3 +124,16 @@ def test_methods_agree_on_the_nonlinear_black_hole(kestrel, order):
 def test_methods_agree_on_a_diagonal_gauge_wave(kestrel, formulation, order):
     settings = {"run.plugins": f"{formulation}, gauge-wave, spectral, periodic, energy"}
     check_design_order(kestrel, "diagonal-gauge-wave.ini", order, settings)
+
+
+@pytest.mark.long
+def test_the_rate_of_a_spinning_hole_converges(kestrel):
+    rates = []
+    for points in ("22, 10, 19", "26, 12, 23"):
+        settings = {"spectral.points": points}
+        summary = kestrel.json(
+            "run", EXAMPLES / "kerr-spin.ini", "--output", points[:2], settings=settings
+        )
+        assert summary["growth_rate_error"] < 2e-4
+        rates += [summary[f"growth_rate{kind}"] for kind in ("", "_integral", "_constraints")]
+    assert min(rates) > 0.05 and max(rates) - min(rates) < 1e-4
