@@ -60,8 +60,9 @@ amplitude = 1e-8
 
 
 @pytest.fixture
-def no_gnuplot(monkeypatch, tmp_path):
-    """Drawing takes longer than most of these cases. The scripts are still written."""
+def frugal(monkeypatch, tmp_path):
+    """No gnuplot, which takes longer than most of these cases, and no threads that spin."""
+    monkeypatch.setenv("OMP_WAIT_POLICY", "passive")
     monkeypatch.setenv("PATH", str(tmp_path))
 
 

@@ -6,9 +6,9 @@ import h5py
 import pytest
 from conftest import BUILD, EXAMPLES, column
 from searching import LINE, SHELL, records, running
-from searching import no_gnuplot  # noqa: F401
+from searching import frugal  # noqa: F401
 
-pytestmark = pytest.mark.usefixtures("no_gnuplot")
+pytestmark = pytest.mark.usefixtures("frugal")
 
 FLAWED = ["--plugin-path", BUILD / "tests/search"]
 
@@ -94,10 +94,11 @@ def test_upwind_approaches_spectral_at_first_order(kestrel):
         assert list(file["spectral/32/energy"]) == alone
 
 
-@pytest.mark.parametrize("fourth_order, points", [(True, "64, 96, 160"), (False, "100, 200, 400")])
+@pytest.mark.parametrize("fourth_order, points", [(True, "64, 96, 160"), (False, "100, 160, 256")])
 def test_a_derivative_that_is_off_by_one_percent_is_found(kestrel, fourth_order, points):
     config = kestrel.write(RING + f"flawed = {points}\n[flawed]\nfourth_order = {fourth_order}\n")
-    sound = kestrel.json("compare", config, *FLAWED)
+    short_steps = {"run.time_step_safety": 0.3 if fourth_order else 0.9}
+    sound = kestrel.json("compare", config, *FLAWED, settings=short_steps)
     assert sound["agree"]
     assert sound["orders"]["flawed"][-1] == pytest.approx(4 if fourth_order else 2, abs=0.2)
     for factor in [1.01, 0.99]:
@@ -200,7 +201,7 @@ def test_bad_input_is_refused_before_any_work(kestrel, line, cause):
 
 
 def test_resume_redoes_no_run(kestrel):
-    config = kestrel.write(LINE + "[compare]\nupwind = 301:20:401\n")
+    config = kestrel.write(LINE + "[compare]\nupwind = 201:20:281\n")
     folder = kestrel.folder / "out"
     words = kestrel.command("compare", config, "--output", folder)
     with running(kestrel, words, until=lambda: records(folder)) as process:

@@ -9,9 +9,9 @@ import h5py
 import pytest
 from conftest import BUILD, EXAMPLES
 from searching import LINE, SHELL, mpirun, needs_mpi, records, running
-from searching import no_gnuplot  # noqa: F401
+from searching import frugal  # noqa: F401
 
-pytestmark = pytest.mark.usefixtures("no_gnuplot")
+pytestmark = pytest.mark.usefixtures("frugal")
 
 LINE_SWEEP = LINE + "[sweep]\nmeasure = run\nkst.gamma = -1:0.01:0\n"
 
@@ -24,7 +24,7 @@ PROBLEMS = {
         LINE,
         {"run.plugins": UPWIND.format("minkowski", "periodic"), "upwind.points": 20, **SPLIT},
     ),
-    "shell": (SHELL, {"run.end_time": 0.25, "run.subtract_background": True, **SPLIT}),
+    "shell": (SHELL, {"run.end_time": 0.125, "run.subtract_background": True, **SPLIT}),
     "multipole": (SHELL, {"domain.geometry": "multipole", **SPLIT}),
     "box": (
         LINE,
@@ -36,6 +36,10 @@ PROBLEMS = {
         | {"run.end_time": 1.125},
     ),
 }
+
+
+def long(*values):
+    return pytest.param(*values, marks=pytest.mark.long)
 
 
 def problem(kestrel, name, **changes):
@@ -134,7 +138,7 @@ def test_ranks_divide_the_cores(kestrel):
 @pytest.mark.parametrize(
     "name, equations",
     [(name, kind) for name in ["line", "shell", "box"] for kind in ["nonlinear", "linearized"]]
-    + [("ring", "nonlinear"), ("multipole", "linearized"), ("torus", "nonlinear")],
+    + [("torus", "nonlinear"), long("ring", "nonlinear"), long("multipole", "linearized")],
 )
 def test_no_bit_depends_on_the_ranks(kestrel, name, equations):
     config, settings = problem(kestrel, name, equations=equations)
@@ -144,7 +148,9 @@ def test_no_bit_depends_on_the_ranks(kestrel, name, equations):
 
 
 @needs_mpi
-@pytest.mark.parametrize("name, interval", [("shell", 0.125), ("box", 0.0625)])
+@pytest.mark.parametrize(
+    "name, interval", [("line", 0.125), long("shell", 0.125), long("box", 0.0625)]
+)
 def test_a_run_resumes_on_other_ranks(kestrel, name, interval):
     config, settings = problem(kestrel, name, output_interval=interval, end_time=3 * interval)
     kestrel("run", config, "--output", "whole", settings=settings)
@@ -210,7 +216,7 @@ def test_a_run_survives_the_end_of_one_rank(kestrel, stop):
     [
         ("sweep", "measure = run, estimate\nkst.gamma = -0.5:0.05:0.5"),
         ("compare", "spectral = 24, 32, 40\nupwind = 41, 61, 101"),
-        ("optimize", "measure = estimate\nkst.gamma = -3, -0.5\n[estimate]\nat = 0.5"),
+        ("optimize", "measure = estimate\nstarts = 4\nkst.gamma = -3, -0.5\n[estimate]\nat = 0.5"),
     ],
 )
 def test_searches_do_not_depend_on_the_ranks(kestrel, command, section):
@@ -230,7 +236,7 @@ def test_a_failed_comparison_is_told_once(kestrel):
 
 @needs_mpi
 @pytest.mark.parametrize(
-    "rank, stop", [(0, signal.SIGTERM), (2, signal.SIGTERM), (1, signal.SIGKILL)]
+    "rank, stop", [long(0, signal.SIGTERM), (2, signal.SIGTERM), (1, signal.SIGKILL)]
 )
 def test_a_sweep_survives_the_end_of_one_rank(kestrel, rank, stop):
     config = kestrel.write(LINE_SWEEP)

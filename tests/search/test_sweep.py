@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from conftest import EXAMPLES, column, read_csv
 from searching import LINE, SHELL, records, running
-from searching import no_gnuplot  # noqa: F401
+from searching import frugal  # noqa: F401
 
-pytestmark = pytest.mark.usefixtures("no_gnuplot")
+pytestmark = pytest.mark.usefixtures("frugal")
 
 ESTIMATE = LINE + "[estimate]\nat = 0.5\n[sweep]\nmeasure = estimate\n"
 LAST_LINE = ESTIMATE.count("\n") + 1
