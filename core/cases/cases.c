@@ -102,6 +102,9 @@ static void work(const KestrelJob *parent, const KestrelRound *round, KestrelDes
 
 static void run_workers(const KestrelJob *job, const KestrelRound *round, KestrelDesk *desk,
                         int workers) {
+    if (workers == 0) {
+        return;
+    }
     const int threads = MAX(1, job->threads / workers);
     if (workers == 1) {
         work(job, round, desk, threads);
@@ -118,22 +121,29 @@ static void run_workers(const KestrelJob *job, const KestrelRound *round, Kestre
     omp_set_max_active_levels(levels);
 }
 
+static gboolean fits(const KestrelRound *round, int workers, int ranks) {
+    return kestrel_memory_check(workers * round->bytes, ranks, "", NULL);
+}
+
+/* If a machine cannot hold a case for each of its ranks, the last of them get no worker. */
 static int count_workers(KestrelCases *cases, const KestrelRound *round, size_t waiting) {
     const KestrelJob *job = cases->job;
     const size_t ranks = (size_t)kestrel_team_size(job->team);
     const size_t share = (waiting + ranks - 1) / ranks;
     const int wanted = round->one_by_one ? 1 : (int)MIN((size_t)MAX(job->threads, 1), share);
     int workers = wanted;
-    while (workers > 1 && !kestrel_memory_check(workers * round->bytes,
-                                                kestrel_team_local_size(job->team), "", NULL)) {
-        workers--;
+    int active = kestrel_team_local_size(job->team);
+    while (workers * active > 1 && !fits(round, workers, active)) {
+        --*(workers > 1 ? &workers : &active);
     }
-    if (workers < wanted && kestrel_team_rank(job->team) == 0 && !cases->told_of_memory) {
+    const gboolean limited = workers * active < wanted * kestrel_team_local_size(job->team);
+    if (limited && kestrel_team_rank(job->team) == 0 && !cases->told_of_memory) {
         cases->told_of_memory = TRUE;
-        kestrel_job_notice(job, "a case needs about %.0f MB of memory, so only %d run at a time",
-                           round->bytes / 1e6, workers);
+        kestrel_job_notice(
+            job, "a case needs about %.0f MB of memory, so a machine runs only %d at a time",
+            round->bytes / 1e6, workers * active);
     }
-    return workers;
+    return kestrel_team_local_rank(job->team) < active ? workers : 0;
 }
 
 /* ---- A round ---- */

@@ -106,7 +106,8 @@ KestrelDispatcher *kestrel_dispatcher_start(const KestrelTeam *team, KestrelLedg
     for (gboolean dealt = TRUE; dealt;) {
         dealt = FALSE;
         for (int rank = 1; rank < size; rank++) {
-            if (kestrel_ledger_waiting(ledger) > (size_t)workers[0] && grant(dispatcher, rank)) {
+            if (workers[rank] > 0 && kestrel_ledger_waiting(ledger) > (size_t)workers[0] &&
+                grant(dispatcher, rank)) {
                 dealt = TRUE;
             }
         }

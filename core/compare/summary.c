@@ -64,7 +64,7 @@ static void add_method(JsonObject *summary, const KestrelAgreement *verdict,
     json_object_set_boolean_member(entry, "converges", method->converges);
     set_real(entry, "error", method->error / verdict->scale,
              method->count == 1 ? "one run gives no estimate" : "the method does not converge");
-    set_real(entry, "design_order", method->runs->order > 0 ? method->runs->order : NAN,
+    set_real(entry, "design_order", method->runs->order > 0 ? (double)method->runs->order : NAN,
              "the method is spectral");
     json_object_set_string_member(entry, "orders_from", known ? "difference" : "change");
 }
@@ -140,7 +140,7 @@ void kestrel_compare_format(JsonObject *summary, GString *text) {
     const gboolean agree = json_object_get_boolean_member(summary, "agree");
     g_string_append_printf(text, "\n%s\n",
                            !agree ? "The runs do NOT agree."
-                           : names->next
+                           : json_object_get_size(methods) > 1
                                ? "The methods agree."
                                : "The runs agree; there is no other method to check them.");
 }

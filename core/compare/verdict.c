@@ -325,7 +325,7 @@ gboolean kestrel_agreement_knows_errors(const KestrelAgreement *verdict,
         return verdict->exact;
     }
     const double error = kestrel_agreement_distance(verdict, kestrel_ladder_finest(method));
-    return method->count == 2 || allowance(verdict->best) < error / 4;
+    return method->count == 2 || allowance(verdict->best) < error / 2;
 }
 
 double kestrel_agreement_order(const KestrelAgreement *verdict, const KestrelLadder *method,

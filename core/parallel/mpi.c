@@ -72,6 +72,7 @@ static void *start(KestrelRanks *ranks) {
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &mpi->local);
     MPI_Comm_rank(MPI_COMM_WORLD, &ranks->rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks->size);
+    MPI_Comm_rank(mpi->local, &ranks->local_rank);
     MPI_Comm_size(mpi->local, &ranks->local_size);
     return mpi;
 }

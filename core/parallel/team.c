@@ -15,6 +15,10 @@ int kestrel_team_local_size(const KestrelTeam *team) {
     return team ? team->ranks.local_size : 1;
 }
 
+int kestrel_team_local_rank(const KestrelTeam *team) {
+    return team ? team->ranks.local_rank : 0;
+}
+
 void kestrel_team_exchange(const KestrelTeam *team, const KestrelMessage *messages, int count) {
     if (team && count > 0) {
         team->transport->exchange(team->self, messages, count);

@@ -10,6 +10,8 @@ int kestrel_team_rank(const KestrelTeam *team);
 int kestrel_team_size(const KestrelTeam *team);
 /* How many of the ranks share this machine's memory. */
 int kestrel_team_local_size(const KestrelTeam *team);
+/* Its place among those. */
+int kestrel_team_local_rank(const KestrelTeam *team);
 
 typedef struct {
     int peer;

@@ -9,7 +9,7 @@ typedef enum { KESTREL_REDUCE_SUM, KESTREL_REDUCE_MAXIMUM } KestrelReduction;
 
 typedef struct {
     int rank, size;
-    int local_size; /* the ranks on this machine */
+    int local_rank, local_size; /* among the ranks on this machine */
 } KestrelRanks;
 
 typedef struct {

@@ -115,11 +115,11 @@ static GArray *varying_axes(JsonObject *summary) {
 
 static gboolean draw_measure(Figure *figure, const GArray *list, const char *x, const char *measure,
                              GError **error) {
-    const Axis *axes = &g_array_index(list, Axis, 0);
-    if (list->len == 2 && axes[1].numeric && !draw_map(figure, axes, measure, error)) {
+    const Axis *axes = list->len == 2 ? &g_array_index(list, Axis, 0) : NULL;
+    if (axes && axes[1].numeric && !draw_map(figure, axes, measure, error)) {
         return FALSE;
     }
-    if (list->len == 2 && axes[0].numeric && axes[1].count <= MOST_CURVES) {
+    if (axes && axes[0].numeric && axes[1].count <= MOST_CURVES) {
         add_family(figure, &axes[0], &axes[1], measure);
     } else {
         add_measure(figure, x, measure, list->len == 1 ? KESTREL_LINES_POINTS : KESTREL_POINTS);

@@ -221,7 +221,8 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
         return NULL;
     }
     const KestrelRound round = {"sweep", sweep->cases, evaluate, sweep,
-                                .bytes = job->threads > 1 ? most_bytes(sweep, valid) : 0};
+                                .bytes =
+                                    job->threads > 1 || job->team ? most_bytes(sweep, valid) : 0};
     g_autoptr(KestrelCases) cases = kestrel_cases_new(job, error);
     g_autoptr(GPtrArray) results = cases ? kestrel_cases_run(cases, &round, error) : NULL;
     if (!results) {

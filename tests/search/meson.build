@@ -5,4 +5,4 @@ unit_tests += {
 }
 
 shared_module('flawed', 'flawed.c', name_prefix: '', dependencies: plugin_dep)
-executable('default-threads', 'default-threads.c', dependencies: core_dep)
+executable('shares', 'shares.c', dependencies: test_support)

@@ -119,16 +119,18 @@ def test_without_the_mpi_module_a_launcher_is_refused(kestrel, variable):
 
 
 @needs_mpi
-def test_ranks_divide_the_cores(kestrel):
-    def threads(launcher):
+def test_ranks_share_cores_cases_and_memory():
+    def shares(ranks, memory):
         environment = {key: value for key, value in os.environ.items() if key != "OMP_NUM_THREADS"}
-        words = [*launcher, BUILD / "tests/search/default-threads"]
+        words = [*mpirun(ranks), BUILD / "tests/search/shares", str(memory)]
         done = subprocess.run(words, capture_output=True, check=True, env=environment, timeout=300)
-        return [int(word) for word in done.stdout.split()]
+        threads, *owners = map(int, done.stdout.split())
+        return threads, set(owners)
 
     cores = len(os.sched_getaffinity(0))
-    assert threads([]) == [cores]
-    assert threads(mpirun(2)) == [max(1, cores // 2)] * 2
+    assert shares(1, 0) == (cores, {0})
+    assert shares(2, 0) == (max(1, cores // 2), {0, 1})
+    assert shares(2, 0.6)[1] == {0}
 
 
 # ---- Distributed runs ----
