@@ -28,9 +28,9 @@ foreach name, sources : unit_tests
   )
 endforeach
 
-# Debian's pytest, h5py and VTK belong to this interpreter, which need not be the first on PATH.
+# Debian's pytest and h5py belong to this interpreter, which need not be the first on PATH.
 python = find_program('/usr/bin/python3', 'python3', required: false)
-imports = 'import pytest, numpy, h5py, vtkmodules'
+imports = 'import pytest, numpy, h5py'
 if python.found() and run_command(python, '-c', imports, check: false).returncode() == 0
   test('end-to-end', python,
     args: ['-m', 'pytest', '-q'],
