@@ -2,9 +2,13 @@
 
 #include "base/json.h"
 #include "run/fit.h"
+#include "run/texture.h"
 #include <math.h>
 
 #define FINISHED "finished"
+
+/* The roughness of a wave of 8 points. */
+static const double ROUGH = 0.0214;
 
 static const char *status_name(const GError *ending) {
     if (!ending) {
@@ -24,35 +28,6 @@ gboolean kestrel_summary_finished(JsonObject *summary) {
     const char *command = json_object_get_string_member_with_default(summary, "command", "");
     const char *status = json_object_get_string_member_with_default(summary, "status", "");
     return g_strcmp0(command, "run") == 0 && g_strcmp0(status, FINISHED) == 0;
-}
-
-typedef struct {
-    int components;
-    double largest;
-} Amplitude;
-
-static gboolean find_largest(void *user, const KestrelBlock *block, double *values,
-                             G_GNUC_UNUSED GError **error) {
-    Amplitude *amplitude = user;
-    const size_t count = (size_t)amplitude->components * (size_t)block->count[0] *
-                         (size_t)block->count[1] * (size_t)block->count[2];
-    for (size_t i = 0; i < count; i++) {
-        amplitude->largest = fmax(amplitude->largest, fabs(values[i]));
-    }
-    return TRUE;
-}
-
-/* Whether nonlinear terms can have bent the history. The fields themselves are of order 1. */
-static gboolean may_saturate(KestrelEvolution *evolution) {
-    if (kestrel_simulation_problem(evolution->simulation)->linearized) {
-        return FALSE;
-    }
-    const KestrelField *field = kestrel_simulation_find(evolution->simulation, "perturbation");
-    Amplitude amplitude = {field->components};
-    g_autoptr(GError) error = NULL;
-    kestrel_simulation_export(evolution->simulation, field, find_largest, &amplitude, &error);
-    kestrel_team_maximum(evolution->job->team, &amplitude.largest, 1);
-    return amplitude.largest > 1e-2;
 }
 
 static void warn(JsonObject *summary, const char *warning) {
@@ -183,8 +158,20 @@ JsonObject *kestrel_summary_new(KestrelEvolution *evolution, const GError *endin
     size_t count = 0;
     const double *window = kestrel_get_reals(kestrel_config_section(evolution->job->config, "run"),
                                              "fit_window", &count);
-    const KestrelFitOptions options = {count ? window : NULL, may_saturate(evolution)};
+    const KestrelTexture texture = kestrel_texture_of(evolution->simulation, evolution->job->team);
+    /* Nonlinear terms can have bent the history. The fields themselves are of order 1. */
+    const gboolean may_saturate =
+        !kestrel_simulation_problem(evolution->simulation)->linearized && texture.largest > 1e-2;
+    const KestrelFitOptions options = {count ? window : NULL, may_saturate};
     set_rates(summary, evolution->series, &options, unstable_step);
+    kestrel_json_set_real(summary, "roughness", texture.roughness);
+    const gboolean grows = kestrel_json_get_real(summary, "growth_rate") >
+                           kestrel_json_get_real(summary, "growth_rate_error");
+    if (grows && !may_saturate && texture.roughness > ROUGH) {
+        warn(summary, "what grows has fewer than 8 points to a wavelength, so its rate may belong "
+                      "to the grid and not to the equations; repeat with more points, or use "
+                      "`kestrel compare` or `kestrel modes`");
+    }
     set_columns(summary, evolution->series);
     return summary;
 }

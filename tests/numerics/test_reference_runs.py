@@ -130,3 +130,14 @@ def test_order_of_plugins_changes_nothing(kestrel):
     texts = [(kestrel.folder / name / "series.csv").read_text() for name in ("listed", "reversed")]
     assert texts[0] == texts[1]
     assert texts[0].startswith("time,energy,")
+
+
+@pytest.mark.parametrize("gamma, warned", [(0.4, True), (0, False)])
+def test_growth_on_the_scale_of_the_grid_is_flagged(kestrel, gamma, warned):
+    """At γ = 0.4 the history is a clean exponential, whose rate changes with the resolution."""
+    settings = {"kst.gamma": gamma, "gaussian.width": 0.1, "run.end_time": 14}
+    summary = kestrel.json(
+        "run", EXAMPLES / "rindler.ini", settings={**settings, "spectral.points": 32}
+    )
+    assert summary["growth_rate"] > 0.9
+    assert any("wavelength" in warning for warning in summary["warnings"]) == warned

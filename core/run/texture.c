@@ -1,0 +1,48 @@
+#include "run/texture.h"
+
+#include <math.h>
+
+typedef struct {
+    int components, axes;
+    double largest;
+    double squares[2], differences[2]; /* along each axis, where a stencil fits */
+} Tally;
+
+/* Blocks are too thin along z for a stencil, so a box is judged by x and y. */
+static gboolean add_block(void *user, const KestrelBlock *block, double *values,
+                          G_GNUC_UNUSED GError **error) {
+    Tally *tally = user;
+    const ptrdiff_t strides[2] = {(ptrdiff_t)block->count[1] * block->count[2], block->count[2]};
+    const ptrdiff_t count = strides[0] * block->count[0] * tally->components;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const double *v = values + i;
+        tally->largest = fmax(tally->largest, fabs(*v));
+        for (int axis = 0; axis < tally->axes; axis++) {
+            const ptrdiff_t s = strides[axis];
+            const ptrdiff_t index = i / s % block->count[axis];
+            if (index >= 2 && index < block->count[axis] - 2) {
+                const double fourth = v[-2 * s] - 4 * v[-s] + 6 * v[0] - 4 * v[s] + v[2 * s];
+                tally->squares[axis] += 256 * v[0] * v[0];
+                tally->differences[axis] += fourth * fourth;
+            }
+        }
+    }
+    return TRUE;
+}
+
+KestrelTexture kestrel_texture_of(KestrelSimulation *simulation, const KestrelTeam *team) {
+    const KestrelField *field = kestrel_simulation_find(simulation, "perturbation");
+    const gboolean box = kestrel_simulation_problem(simulation)->geometry == KESTREL_BOX;
+    Tally tally = {field->components, box ? 2 : 1};
+    g_autoptr(GError) error = NULL;
+    kestrel_simulation_export(simulation, field, add_block, &tally, &error);
+    KestrelTexture texture = {tally.largest};
+    for (int axis = 0; axis < tally.axes; axis++) {
+        if (tally.squares[axis] > 0) {
+            texture.roughness =
+                fmax(texture.roughness, sqrt(tally.differences[axis] / tally.squares[axis]));
+        }
+    }
+    kestrel_team_broadcast(team, 0, &texture, sizeof texture);
+    return texture;
+}

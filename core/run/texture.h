@@ -1,0 +1,17 @@
+/* What the last perturbation of a run says about its growth rate. */
+#ifndef KESTREL_RUN_TEXTURE_H
+#define KESTREL_RUN_TEXTURE_H
+
+#include "simulation/simulation.h"
+
+typedef struct {
+    double largest; /* magnitude of any component */
+    /* The norm of the fourth differences along the discretized axes, over 16 times that of the
+     * values. It is sin⁴(π/n) for a wave of n points, so 1 at the scale of the grid. */
+    double roughness;
+} KestrelTexture;
+
+/* Of the last measurement. Collective. */
+KestrelTexture kestrel_texture_of(KestrelSimulation *simulation, const KestrelTeam *team);
+
+#endif
