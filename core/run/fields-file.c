@@ -68,6 +68,16 @@ static gboolean read_block(void *user, const KestrelBlock *block, double *values
     return TRUE;
 }
 
+/* A box is exported plane by plane along z. */
+static void reserve(const KestrelSimulation *simulation, KestrelHdf5 *file, const char *path,
+                    int rank, const size_t *shape) {
+    if (kestrel_simulation_problem(simulation)->geometry == KESTREL_BOX) {
+        kestrel_hdf5_reserve_planes(file, path, rank, shape, 2);
+    } else {
+        kestrel_hdf5_write(file, path, rank, shape, NULL);
+    }
+}
+
 gboolean kestrel_fields_write(KestrelSimulation *simulation, const char *name, KestrelHdf5 *file,
                               GError **error) {
     const KestrelField *field = kestrel_simulation_find(simulation, name);
@@ -76,7 +86,7 @@ gboolean kestrel_fields_write(KestrelSimulation *simulation, const char *name, K
         size_t shape[3];
         widen(kestrel_simulation_problem(simulation)->shape, shape);
         for (char **path = paths; *path; path++) {
-            kestrel_hdf5_write(file, *path, 3, shape, NULL);
+            reserve(simulation, file, *path, 3, shape);
         }
         g_auto(GStrv) names = kestrel_component_names(field);
         g_autofree char *list = kestrel_hdf5_path("components", name);
@@ -130,7 +140,7 @@ gboolean kestrel_fields_write_grid(KestrelSimulation *simulation, KestrelHdf5 *f
         kestrel_hdf5_set_text(file, "/", "geometry", kestrel_geometry_name(problem->geometry));
         kestrel_hdf5_set_text(file, "/", "equations",
                               problem->linearized ? "linearized" : "nonlinear");
-        kestrel_hdf5_write(file, KESTREL_MESH, 4, shape, NULL);
+        reserve(simulation, file, KESTREL_MESH, 4, shape);
     }
     Mesh mesh = {file, problem->geometry == KESTREL_MULTIPOLE};
     return kestrel_fields_write(simulation, "coordinates", file, error) &&

@@ -142,7 +142,7 @@ void kestrel_hdf5_set_integer(KestrelHdf5 *file, const char *path, const char *n
 }
 
 static void write_dataset(KestrelHdf5 *file, const char *path, hid_t type, int rank,
-                          const size_t *shape, const void *values) {
+                          const size_t *shape, const hsize_t *chunk, const void *values) {
     const char *slash = strrchr(path, '/');
     make_groups(file, path, slash ? (size_t)(slash - path) : 0);
     if (file->failure) {
@@ -151,6 +151,9 @@ static void write_dataset(KestrelHdf5 *file, const char *path, hid_t type, int r
     kestrel_auto_hid space = kestrel_hdf5_space(rank, shape);
     kestrel_auto_hid links = link_list();
     kestrel_auto_hid list = creation_list(H5P_DATASET_CREATE);
+    if (chunk) {
+        H5Pset_chunk(list, rank, chunk);
+    }
     kestrel_auto_hid dataset =
         check(file, H5Dcreate2(file->id, path, type, space, links, list, H5P_DEFAULT));
     if (values) {
@@ -161,7 +164,17 @@ static void write_dataset(KestrelHdf5 *file, const char *path, hid_t type, int r
 void kestrel_hdf5_write(KestrelHdf5 *file, const char *path, int rank, const size_t *shape,
                         const double *values) {
     KESTREL_HDF5_ENTER;
-    write_dataset(file, path, H5T_NATIVE_DOUBLE, rank, shape, values);
+    write_dataset(file, path, H5T_NATIVE_DOUBLE, rank, shape, NULL, values);
+}
+
+void kestrel_hdf5_reserve_planes(KestrelHdf5 *file, const char *path, int rank, const size_t *shape,
+                                 int axis) {
+    KESTREL_HDF5_ENTER;
+    hsize_t plane[KESTREL_HDF5_MAX_RANK];
+    for (int k = 0; k < rank; k++) {
+        plane[k] = k == axis ? 1 : shape[k];
+    }
+    write_dataset(file, path, H5T_NATIVE_DOUBLE, rank, shape, plane, NULL);
 }
 
 void kestrel_hdf5_write_block(KestrelHdf5 *file, const char *path, const size_t *start,
@@ -184,7 +197,7 @@ void kestrel_hdf5_write_texts(KestrelHdf5 *file, const char *path, const char *c
         valid[i] = g_utf8_make_valid(texts[i] ? texts[i] : "", -1);
     }
     kestrel_auto_hid type = kestrel_hdf5_text_type();
-    write_dataset(file, path, type, 1, &count, valid);
+    write_dataset(file, path, type, 1, &count, NULL, valid);
 }
 
 /* The library leaks a file's cache if it cannot write it out, so a lost file's goes nowhere. */

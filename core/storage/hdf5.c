@@ -26,8 +26,9 @@ hid_t kestrel_hdf5_access_list(void) {
     /* No file is changed in place, so locks protect nothing, and cluster file systems lack them. */
     H5Pset_file_locking(list, FALSE, TRUE);
     H5Pset_libver_bounds(list, H5F_LIBVER_V18, H5F_LIBVER_LATEST);
-    /* Without this buffer, a failed write is reported by the call that made it. */
+    /* Without these buffers, a failed write is reported by the call that made it. */
     H5Pset_sieve_buf_size(list, 0);
+    H5Pset_cache(list, 0, 0, 0, 1);
     return list;
 }
 

@@ -38,6 +38,10 @@ void kestrel_hdf5_set_integer(KestrelHdf5 *file, const char *path, const char *n
 /* A dataset in row-major order. With NULL values, kestrel_hdf5_write_block fills it later. */
 void kestrel_hdf5_write(KestrelHdf5 *file, const char *path, int rank, const size_t *shape,
                         const double *values);
+/* A dataset for blocks that are planes across `axis`. Each is stored in one piece: in row-major
+ * order, a plane across the last axis would take a system call for every number. */
+void kestrel_hdf5_reserve_planes(KestrelHdf5 *file, const char *path, int rank, const size_t *shape,
+                                 int axis);
 void kestrel_hdf5_write_block(KestrelHdf5 *file, const char *path, const size_t *start,
                               const size_t *count, const double *values);
 /* A list of UTF-8 strings. NULL is stored as "". */

@@ -163,6 +163,13 @@ def test_a_run_resumes_on_other_ranks(kestrel, name, interval):
     assert bits(kestrel.folder / "parts") == bits(kestrel.folder / "whole")
 
 
+def test_a_box_is_stored_in_the_planes_that_ranks_own(kestrel):
+    config, settings = problem(kestrel, "box")
+    kestrel("run", config, "--output", "out", settings=settings)
+    with h5py.File(kestrel.folder / "out/checkpoint.h5") as file:
+        assert {dataset.chunks for dataset in file["state"].values()} == {(9, 7, 1)}
+
+
 @needs_mpi
 def test_a_blow_up_on_one_rank_is_told_once(kestrel):
     config, settings = problem(kestrel, "line", equations="nonlinear")
