@@ -12,6 +12,8 @@ static const double rounding_share = 1e4 * DBL_EPSILON;
 static const double least_order = 0.1;
 /* The same for distances from another method's answer, which must plainly fall. */
 static const double least_approach = 0.3;
+/* The most by which the error of an answer may shift an order that is measured against it. */
+static const double order_precision = 0.15;
 
 double kestrel_observed_order(const double h[3], const double d[2]) {
     if (!(d[0] > 0 && d[1] > 0)) {
@@ -324,8 +326,13 @@ gboolean kestrel_agreement_knows_errors(const KestrelAgreement *verdict,
     if (verdict->exact || !verdict->best || verdict->best == method) {
         return verdict->exact;
     }
-    const double error = kestrel_agreement_distance(verdict, kestrel_ladder_finest(method));
-    return method->count == 2 || allowance(verdict->best) < error / 2;
+    if (method->count < 3) {
+        return TRUE;
+    }
+    const KestrelTrial *run = kestrel_ladder_finest(method);
+    const double doubt = verdict->best->count == 1 ? 0 : verdict->best->error;
+    return log1p(doubt / kestrel_agreement_distance(verdict, run)) <
+           order_precision * log(run[-1].spacing / run->spacing);
 }
 
 double kestrel_agreement_order(const KestrelAgreement *verdict, const KestrelLadder *method,

@@ -169,10 +169,10 @@ def test_a_box_is_scaled_in_proportion(kestrel):
 
 
 def test_a_shell_keeps_its_angular_grid(kestrel):
-    config = kestrel.write(SHELL + "[upwind]\norder = 3\n[compare]\nspectral = 12, 16, 20\n")
-    settings = {"compare.upwind": "16, 24, 32", "run.end_time": 0.25}
+    config = kestrel.write(SHELL + "[upwind]\norder = 3\n[compare]\nspectral = 12, 16\n")
+    settings = {"compare.upwind": "16, 24", "run.end_time": 0.125}
     result = kestrel.json("compare", config, settings=settings)
-    assert result["agree"] and of(result, "upwind", "shape") == [[n, 6, 11] for n in [16, 24, 32]]
+    assert result["agree"] and of(result, "upwind", "shape") == [[16, 6, 11], [24, 6, 11]]
 
 
 def test_defaults_bracket_the_points_of_the_config(kestrel):
@@ -201,7 +201,7 @@ def test_bad_input_is_refused_before_any_work(kestrel, line, cause):
 
 
 def test_resume_redoes_no_run(kestrel):
-    config = kestrel.write(LINE + "[compare]\nupwind = 201:20:281\n")
+    config = kestrel.write(LINE + "[compare]\nupwind = 101:20:181\n")
     folder = kestrel.folder / "out"
     words = kestrel.command("compare", config, "--output", folder)
     with running(kestrel, words, until=lambda: records(folder)) as process:

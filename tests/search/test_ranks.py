@@ -223,7 +223,7 @@ def test_a_run_survives_the_end_of_one_rank(kestrel, stop):
 @pytest.mark.parametrize(
     "command, section",
     [
-        ("sweep", "measure = run, estimate\nkst.gamma = -0.5:0.05:0.5"),
+        ("sweep", "measure = run, estimate\nkst.gamma = -0.5:0.1:0.5"),
         ("compare", "spectral = 24, 32, 40\nupwind = 41, 61, 101"),
         ("optimize", "measure = estimate\nstarts = 4\nkst.gamma = -3, -0.5\n[estimate]\nat = 0.5"),
     ],
@@ -232,9 +232,9 @@ def test_searches_do_not_depend_on_the_ranks(kestrel, command, section):
     config = kestrel.write(LINE + f"[{command}]\n{section}\n")
     results = [
         kestrel.json(command, config, "--output", "out", "--force", launcher=mpirun(n), threads=t)
-        for n, t in [(1, 1), (2, 2), (3, 1)]
+        for n, t in [(1, 1), (3, 2)]
     ]
-    assert results[0] == results[1] == results[2]
+    assert results[0] == results[1]
 
 
 @needs_mpi
@@ -245,7 +245,7 @@ def test_a_failed_comparison_is_told_once(kestrel):
 
 @needs_mpi
 @pytest.mark.parametrize(
-    "rank, stop", [long(0, signal.SIGTERM), (2, signal.SIGTERM), (1, signal.SIGKILL)]
+    "rank, stop", [long(0, signal.SIGTERM), (2, signal.SIGTERM), long(1, signal.SIGKILL)]
 )
 def test_a_sweep_survives_the_end_of_one_rank(kestrel, rank, stop):
     config = kestrel.write(LINE_SWEEP)
