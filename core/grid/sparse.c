@@ -15,36 +15,112 @@ void kestrel_entries_add(GArray *entries, int row, int column, double value) {
     }
 }
 
+/* The entries of each row, as linked lists. */
+typedef struct {
+    const KestrelEntry *list;
+    int *first, *next; /* plus one */
+    int *slot;         /* of each column within the group being built, or -1 */
+    GArray *indices, *values;
+} Builder;
+
+static void add_group(const Builder *b, const int *rows, int count) {
+    const guint head = b->indices->len;
+    const guint start = b->values->len;
+    g_array_set_size(b->indices, head + 2);
+    for (int i = 0; i < count; i++) {
+        const int offset = rows[i] * KESTREL_LANES;
+        g_array_append_val(b->indices, offset);
+    }
+    int columns = 0;
+    for (int i = 0; i < count; i++) {
+        for (int e = b->first[rows[i]]; e; e = b->next[e - 1]) {
+            const KestrelEntry *entry = &b->list[e - 1];
+            if (b->slot[entry->column] < 0) {
+                const int offset = entry->column * KESTREL_LANES;
+                b->slot[entry->column] = columns++;
+                g_array_append_val(b->indices, offset);
+                g_array_set_size(b->values, start + columns * count);
+            }
+            g_array_index(b->values, double, start + b->slot[entry->column] * count + i) += entry->value;
+        }
+    }
+    int *indices = &g_array_index(b->indices, int, head);
+    indices[0] = count;
+    indices[1] = columns;
+    for (int j = 0; j < columns; j++) {
+        b->slot[indices[2 + count + j] / KESTREL_LANES] = -1;
+    }
+}
+
+static int root_of(int *parent, int i) {
+    while (parent[i] != i) {
+        i = parent[i] = parent[parent[i]];
+    }
+    return i;
+}
+
+/* Rows that are linked through shared columns get the same label. Empty rows get the label 0. */
+static int *label_rows(const Builder *b, int size) {
+    g_autofree int *parent = g_new(int, size);
+    for (int i = 0; i < size; i++) {
+        parent[i] = i;
+    }
+    for (int row = 0; row < size; row++) {
+        for (int e = b->first[row]; e; e = b->next[e - 1]) {
+            parent[root_of(parent, b->list[e - 1].column)] = root_of(parent, b->list[b->first[row] - 1].column);
+        }
+    }
+    int *labels = g_new(int, size);
+    for (int row = 0; row < size; row++) {
+        labels[row] = b->first[row] ? 1 + root_of(parent, b->list[b->first[row] - 1].column) : 0;
+    }
+    return labels;
+}
+
+static int compare_labels(gconstpointer a, gconstpointer b, gpointer labels) {
+    return ((const int *)labels)[*(const int *)a] - ((const int *)labels)[*(const int *)b];
+}
+
 KestrelSparse *kestrel_sparse_new(int rows, GArray *entries) {
-    const KestrelEntry *list = (const KestrelEntry *)entries->data;
-    KestrelSparse *matrix = g_new(KestrelSparse, 1);
-    g_autofree int *next = g_new0(int, rows);
-    *matrix = (KestrelSparse){.rows = rows, .end = g_new0(int, rows)};
-    for (guint e = 0; e < entries->len; e++) {
-        matrix->end[list[e].row]++;
+    g_autofree int *first = g_new0(int, rows);
+    g_autofree int *next = g_new(int, entries->len + 1);
+    g_autofree int *slot = g_new(int, rows);
+    g_autofree int *order = g_new(int, rows);
+    const Builder b = {(const KestrelEntry *)entries->data, first, next, slot,
+                       g_array_new(FALSE, TRUE, sizeof(int)), g_array_new(TRUE, TRUE, sizeof(double))};
+    for (int e = (int)entries->len; e > 0; e--) {
+        next[e - 1] = first[b.list[e - 1].row];
+        first[b.list[e - 1].row] = e;
     }
-    int total = 0;
     for (int row = 0; row < rows; row++) {
-        next[row] = total;
-        total += (matrix->end[row] + KESTREL_SPARSE_STEP - 1) / KESTREL_SPARSE_STEP *
-                 KESTREL_SPARSE_STEP;
-        matrix->end[row] = total;
+        slot[row] = -1;
+        order[row] = row;
     }
-    matrix->offset = g_new0(int, total + 1);
-    matrix->value = g_new0(double, total + 1);
-    for (guint e = 0; e < entries->len; e++) {
-        const int place = next[list[e].row]++;
-        matrix->offset[place] = list[e].column * KESTREL_LANES;
-        matrix->value[place] = list[e].value;
+    g_autofree int *labels = label_rows(&b, rows);
+    g_qsort_with_data(order, rows, sizeof *order, compare_labels, labels);
+
+    KestrelSparse *matrix = g_new(KestrelSparse, 1);
+    *matrix = (KestrelSparse){.rows = rows, .entries = entries->len};
+    for (int start = 0; start < rows; matrix->groups++) {
+        int count = 1;
+        while (count < KESTREL_SPARSE_GROUP && start + count < rows &&
+               labels[order[start + count]] == labels[order[start]]) {
+            count++;
+        }
+        add_group(&b, order + start, count);
+        start += count;
     }
+    matrix->indices = g_array_steal(b.indices, NULL);
+    matrix->values = g_array_steal(b.values, NULL);
+    g_array_unref(b.indices);
+    g_array_unref(b.values);
     return matrix;
 }
 
 void kestrel_sparse_free(KestrelSparse *matrix) {
     if (matrix) {
-        g_free(matrix->end);
-        g_free(matrix->offset);
-        g_free(matrix->value);
+        g_free(matrix->indices);
+        g_free(matrix->values);
         g_free(matrix);
     }
 }

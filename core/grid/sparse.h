@@ -14,6 +14,7 @@ GArray *kestrel_entries_new(void);
 /* Leaves out rounding errors: these matrices have entries of order one. */
 void kestrel_entries_add(GArray *entries, int row, int column, double value);
 
+/* A square matrix. */
 KestrelSparse *kestrel_sparse_new(int rows, GArray *entries);
 void kestrel_sparse_free(KestrelSparse *matrix);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSparse, kestrel_sparse_free)

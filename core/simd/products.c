@@ -87,22 +87,33 @@ void VARIANT(mix)(const KestrelMatrix *matrix, const KestrelMix *mix) {
     }
 }
 
-void VARIANT(sparse)(const KestrelSparse *matrix, const double *in, double *out) {
-    const int *offset = matrix->offset;
-    const double *value = matrix->value;
-    int first = 0;
-    for (int row = 0; row < matrix->rows; row++) {
-        const int end = matrix->end[row];
-        for (int at = 0; at < KESTREL_LANES; at += WIDTH) {
-            real sum[KESTREL_SPARSE_STEP] = {0};
-            for (int e = first; e < end; e += KESTREL_SPARSE_STEP) {
-                FOR_N(s, KESTREL_SPARSE_STEP) {
-                    sum[s] += value[e + s] * load(in + offset[e + s] + at);
-                }
+KESTREL_INLINE void sparse_group(int rows, int columns, const int *offsets, const double *values,
+                                 const double *in, double *out) {
+    for (int at = 0; at < KESTREL_LANES; at += WIDTH) {
+        real sum[KESTREL_SPARSE_GROUP] = {0};
+        for (int j = 0; j < columns; j++) {
+            const real line = load(in + offsets[rows + j] + at);
+            FOR_N(i, rows) {
+                sum[i] += values[j * rows + i] * line;
             }
-            store(out + row * KESTREL_LANES + at, (sum[0] + sum[1]) + (sum[2] + sum[3]));
         }
-        first = end;
+        FOR_N(i, rows) {
+            store(out + offsets[i] + at, sum[i]);
+        }
+    }
+}
+
+void VARIANT(sparse)(const KestrelSparse *matrix, const double *in, double *out) {
+    const int *indices = matrix->indices;
+    const double *values = matrix->values;
+    for (int group = 0; group < matrix->groups; group++) {
+        const int rows = indices[0];
+        const int columns = indices[1];
+#define ACTION(count) sparse_group(count, columns, indices + 2, values, in, out)
+        WITH_CONSTANT(rows, ACTION)
+#undef ACTION
+        indices += 2 + rows + columns;
+        values += rows * columns;
     }
 }
 

@@ -30,14 +30,14 @@ typedef struct {
     int length;
 } KestrelMix;
 
-/* A sparse matrix that acts on rows. The entries of each output row are padded to a multiple of
- * KESTREL_SPARSE_STEP. */
-enum { KESTREL_SPARSE_STEP = 4 };
+/* A sparse matrix that acts on rows. Its own rows come in groups that share their columns, so that
+ * one load serves several products. Offsets are in doubles. */
+enum { KESTREL_SPARSE_GROUP = 8 };
 typedef struct {
-    int rows;
-    int *end;
-    int *offset; /* of the input row, in doubles */
-    double *value;
+    int rows, groups;
+    int *indices;   /* for each group: its rows, its columns, and the offsets of both */
+    double *values; /* for each group: [column][row] */
+    size_t entries; /* how many of the values are not zero */
 } KestrelSparse;
 
 /* One tile's share of the matrices D and J of an axis. Across tiles, an entry has one coefficient

@@ -98,9 +98,11 @@ KESTREL_INLINE void add_trace_terms(const KstMap *T, const real g[6], const Trac
 
 /* The terms of the map that carry no metric. It leaves g as it is. */
 KESTREL_INLINE Fields plain_terms(const KstMap *T, const Fields *u) {
-    Fields out;
+    Fields out = *u;
+    if (T->p == 1 && T->k == 1 && T->e == 0) {
+        return out; /* as in most families, which spares a tenth of the right side */
+    }
     FOR_SYM(i, j) {
-        out.g[S(i, j)] = u->g[S(i, j)];
         out.K[S(i, j)] = T->p * u->K[S(i, j)];
         FOR(k) {
             out.D[k][S(i, j)] =

@@ -48,10 +48,7 @@ static double matrix_products(const KestrelGrid *grid) {
     const KestrelSphere *s = grid->sphere;
     const double ring = 2 * entries(&s->analysis) + 2 * entries(&s->synthesis) + entries(&s->d_phi);
     const double legendre = (s->waves + 2.0 * s->rings) * s->rings * s->rings;
-    double projector = 0;
-    for (int e = 0; e < s->projector->end[s->projector->rows - 1]; e++) {
-        projector += s->projector->value[e] != 0;
-    }
+    const double projector = (double)s->projector->entries;
     return grid->size * grid->points +
            (grid->size * (s->rings * ring + legendre) + projector) / (s->rings * s->meridians);
 }
