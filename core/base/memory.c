@@ -2,11 +2,20 @@
 
 #include <math.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 double *kestrel_doubles_new(size_t count) {
-    return g_aligned_alloc0(MAX(count, 1), sizeof(double), 64);
+    /* Huge pages spare the processor a walk of the page tables for every other tile. */
+    enum { HUGE_PAGE = 2 << 20 };
+    const size_t bytes = MAX(count, 1) * sizeof(double);
+    const size_t whole_pages = bytes / HUGE_PAGE * HUGE_PAGE;
+    double *data = g_aligned_alloc(bytes, 1, whole_pages > 0 ? HUGE_PAGE : 64);
+    if (whole_pages > 0) {
+        (void)madvise(data, whole_pages, MADV_HUGEPAGE);
+    }
+    return memset(data, 0, bytes);
 }
 
 void kestrel_doubles_free(double *data) {

@@ -107,7 +107,9 @@ static void cut(KestrelGrid *grid) {
     if (grid->domain.geometry == KESTREL_BOX) {
         grid->pieces = grid->traits.upwind ? shape[2] : 1;
         grid->slabs_per_piece = shape[2] / grid->pieces;
-        grid->batch_rows = CLAMP(BATCH_TILES / grid->blocks, 1, shape[1]);
+        /* The two ends of four rows fill one tile of the boundary. */
+        grid->batch_rows =
+            MIN(MAX(BATCH_TILES / grid->blocks, grid->blocks <= BATCH_TILES / 2 ? 4 : 1), shape[1]);
         grid->batches_per_slab = divide_up(shape[1], grid->batch_rows);
         grid->max_batch = grid->batch_rows * grid->blocks;
         grid->piece_tiles = (size_t)grid->slabs_per_piece * shape[1] * grid->blocks;

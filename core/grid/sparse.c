@@ -41,7 +41,8 @@ static void add_group(const Builder *b, const int *rows, int count) {
                 g_array_append_val(b->indices, offset);
                 g_array_set_size(b->values, start + columns * count);
             }
-            g_array_index(b->values, double, start + b->slot[entry->column] * count + i) += entry->value;
+            g_array_index(b->values, double, start + b->slot[entry->column] * count + i) +=
+                entry->value;
         }
     }
     int *indices = &g_array_index(b->indices, int, head);
@@ -67,7 +68,8 @@ static int *label_rows(const Builder *b, int size) {
     }
     for (int row = 0; row < size; row++) {
         for (int e = b->first[row]; e; e = b->next[e - 1]) {
-            parent[root_of(parent, b->list[e - 1].column)] = root_of(parent, b->list[b->first[row] - 1].column);
+            parent[root_of(parent, b->list[e - 1].column)] =
+                root_of(parent, b->list[b->first[row] - 1].column);
         }
     }
     int *labels = g_new(int, size);
@@ -86,8 +88,12 @@ KestrelSparse *kestrel_sparse_new(int rows, GArray *entries) {
     g_autofree int *next = g_new(int, entries->len + 1);
     g_autofree int *slot = g_new(int, rows);
     g_autofree int *order = g_new(int, rows);
-    const Builder b = {(const KestrelEntry *)entries->data, first, next, slot,
-                       g_array_new(FALSE, TRUE, sizeof(int)), g_array_new(TRUE, TRUE, sizeof(double))};
+    const Builder b = {(const KestrelEntry *)entries->data,
+                       first,
+                       next,
+                       slot,
+                       g_array_new(FALSE, TRUE, sizeof(int)),
+                       g_array_new(TRUE, TRUE, sizeof(double))};
     for (int e = (int)entries->len; e > 0; e--) {
         next[e - 1] = first[b.list[e - 1].row];
         first[b.list[e - 1].row] = e;

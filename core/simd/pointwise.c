@@ -69,29 +69,29 @@ static void scale_flush(int rows, double factor, double *data) {
 
 static double update(int rows, const KestrelUpdate *stage, size_t offset, const double *live,
                      const double *k) {
-    const double *previous = stage->previous + offset;
-    double *sum = stage->sum + offset;
+    const double *start = stage->start + offset;
+    double *out = stage->out + offset;
     _Alignas(64) double squares[KESTREL_LANES] = {0};
     FOR_TURNS(at) {
-        const real to_sum = stage->sum_weight * load(live + at);
-        if (stage->next) {
-            const real to_next = stage->next_weight * load(live + at);
-            const double *start = stage->start + offset;
-            double *next = stage->next + offset;
+        const real weight = stage->weight * load(live + at);
+        if (!stage->stages[0]) {
             FOR_ROWS(i, at) {
-                const real slope = load(k + i);
-                store(sum + i, load(previous + i) + to_sum * slope);
-                store(next + i, load(start + i) + to_next * slope);
+                store(out + i, load(start + i) + weight * load(k + i));
             }
-        } else {
-            real square = {0};
-            FOR_ROWS(i, at) {
-                const real value = load(previous + i) + to_sum * load(k + i);
-                store(sum + i, value);
-                square += value * value;
-            }
-            store(squares + at, square);
+            continue;
         }
+        const double *y[3] = {stage->stages[0] + offset, stage->stages[1] + offset,
+                              stage->stages[2] + offset};
+        real square = {0};
+        FOR_ROWS(i, at) {
+            const real u = load(start + i);
+            const real increments =
+                (load(y[0] + i) - u) + 2 * (load(y[1] + i) - u) + (load(y[2] + i) - u);
+            const real value = u + (increments * (1.0 / 3) + weight * load(k + i));
+            store(out + i, value);
+            square += value * value;
+        }
+        store(squares + at, square);
     }
     return ((squares[0] + squares[1]) + (squares[2] + squares[3])) +
            ((squares[4] + squares[5]) + (squares[6] + squares[7]));

@@ -14,6 +14,12 @@ KESTREL_INLINE void mix_block(const KestrelMatrix *matrix, const KestrelMix *mix
         real line[MIX_VECTORS];
         FOR_N(v, vectors) {
             line[v] = load(in + v * WIDTH);
+            if (WIDE) {
+                __builtin_prefetch(in + (v + MIX_VECTORS) * WIDTH);
+            }
+            if (WIDE && mode == KESTREL_MIX_SUMS) {
+                __builtin_prefetch(partner + (v + MIX_VECTORS) * WIDTH);
+            }
             if (mode == KESTREL_MIX_SUMS) {
                 line[v] += load((j ? partner : in) + v * WIDTH);
             } else if (mode == KESTREL_MIX_DIFFERENCES) {
@@ -139,6 +145,8 @@ KESTREL_INLINE void table_group(const struct KestrelTable *table, int tiles, con
         for (; entry < end; entry++) {
             const double *function = values + entry->values * tiles * KESTREL_LANES;
             FOR_N(t, tiles) {
+                /* Functions are stored in the order of their first use. */
+                __builtin_prefetch(function + (8 * tiles + t) * KESTREL_LANES);
                 sum[t] += entry->scale * load(function + t * KESTREL_LANES) *
                           load(in + entry->input + t * stride);
             }
@@ -172,6 +180,12 @@ KESTREL_INLINE void stencil_block(const KestrelStencil *stencil, gboolean along,
         for (int e = 0; e < stencil->count; e++) {
             const double *source = in + stencil->offset[e];
             const int lanes = e * KESTREL_LANES + at;
+            if (along && !upwind && rows == STENCIL_ROWS) {
+                /* Eight points in turn read the same rows. Between them they fetch later ones. */
+                const double *later = source + (2 * rows + e % KESTREL_LANES) * KESTREL_LANES;
+                __builtin_prefetch(later);
+                __builtin_prefetch(later + (rows - KESTREL_LANES) * KESTREL_LANES);
+            }
             const real to_d =
                 along ? load(stencil->derivative + lanes) : REAL(stencil->derivative[e]);
             const real to_j = !upwind ? to_d

@@ -79,11 +79,13 @@ typedef struct {
     int count;
 } KestrelPolynomial;
 
-/* One RK stage: sum = previous + sum_weight k, and next = start + next_weight k. */
+/* One RK stage: out = start + weight k. The last one adds a third of the increments of the first
+ * and third stages, and two thirds of that of the second, so that no stage writes a running sum. */
 typedef struct {
-    const double *start, *previous;
-    double *sum, *next; /* `next` may be NULL */
-    double sum_weight, next_weight;
+    const double *start;
+    double *out;
+    double weight;
+    const double *stages[3]; /* NULL except in the last stage */
 } KestrelUpdate;
 
 typedef struct KestrelSimd {
@@ -113,7 +115,7 @@ typedef struct KestrelSimd {
     void (*combine)(int rows, double a, const double *x, double b, const double *y, double *out);
     /* data = factor × data, with results below 1e-116 flushed to zero. */
     void (*scale_flush)(int rows, double factor, double *data);
-    /* On the tile at `offset`. k counts only in the lanes where `live` is 1. Without `next`,
+    /* On the tile at `offset`. k counts only in the lanes where `live` is 1. In the last stage,
      * returns the sum of squares of the new state. */
     double (*update)(int rows, const KestrelUpdate *update, size_t offset, const double *live,
                      const double *k);

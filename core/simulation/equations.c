@@ -153,6 +153,10 @@ static void evaluate_tile(const Equations *e, int t) {
                             .du = {gradient[0] + at, gradient[1] + at, gradient[2] + at}};
     if (!e->sim->problem.linearized) {
         own.gauge = core_tile(e->points, FIELD_GAUGE, tile);
+        /* The kernel reads in no order that the processor could foresee. */
+        for (int c = 0; c < model->gauge_size; c++) {
+            __builtin_prefetch(own.gauge + (model->gauge_size + c) * KESTREL_LANES, 0, 2);
+        }
         kestrel_model_evaluate_tile(model, KESTREL_KERNEL_RHS, &own, e->work->rate + at);
         return;
     }

@@ -50,7 +50,9 @@ static void treat_faces(const KestrelSimulation *sim, const Pass *pass, size_t b
     const guint *first_face = &g_array_index(grid->first_face, guint, batch);
     for (guint f = first_face[0]; f < first_face[1]; f++) {
         const KestrelFaceBatch *face = &g_array_index(grid->faces, KestrelFaceBatch, f);
-        double *u = core_tile(&sim->surface, FIELD_STATE, face->span.first);
+        double *u = sim->surface.field[FIELD_STATE]
+                        ? core_tile(&sim->surface, FIELD_STATE, face->span.first)
+                        : work->face_state;
         kestrel_points_refresh(sim, &sim->surface, f, pass->time, TRUE);
         kestrel_grid_gather(grid, face, 0, pass->input.u, u);
         const Equations e = {sim, &sim->surface, f, u, work, pass->approximate};
@@ -220,17 +222,16 @@ gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, dou
     kestrel_simulation_make_ready(simulation);
     double **buffer = simulation->buffer;
     double *u = buffer[0];
-    double *sum = buffer[1];
     const double dt = to - from;
     const double middle = from + dt / 2;
-    const KestrelUpdate updates[4] = {{u, u, sum, buffer[2], dt / 6, dt / 2},
-                                      {u, sum, sum, buffer[3], dt / 3, dt / 2},
-                                      {u, sum, sum, buffer[2], dt / 3, dt},
-                                      {u, sum, sum, NULL, dt / 6, 0}};
+    const KestrelUpdate updates[4] = {{u, buffer[1], dt / 2},
+                                      {u, buffer[2], dt / 2},
+                                      {u, buffer[3], dt},
+                                      {u, buffer[1], dt / 6, {buffer[1], buffer[2], buffer[3]}}};
     const Pass stages[4] = {{{u}, .time = from, .update = &updates[0]},
-                            {{buffer[2]}, .time = middle, .update = &updates[1]},
-                            {{buffer[3]}, .time = middle, .update = &updates[2]},
-                            {{buffer[2]}, .time = to, .update = &updates[3]}};
+                            {{buffer[1]}, .time = middle, .update = &updates[1]},
+                            {{buffer[2]}, .time = middle, .update = &updates[2]},
+                            {{buffer[3]}, .time = to, .update = &updates[3]}};
     double squares = 0;
 #pragma omp parallel num_threads(simulation->threads) reduction(+ : squares)
     for (int stage = 0; stage < 4; stage++) {
@@ -241,7 +242,7 @@ gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, dou
     if (failed != 0) {
         return report_blow_up(simulation, from, to, error);
     }
-    simulation->volume.field[FIELD_STATE]->data = buffer[0] = sum;
+    simulation->volume.field[FIELD_STATE]->data = buffer[0] = buffer[1];
     buffer[1] = u;
     return TRUE;
 }

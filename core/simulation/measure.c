@@ -124,10 +124,12 @@ void kestrel_simulation_find_perturbation(KestrelSimulation *sim, double time) {
     kestrel_simulation_add_background(sim, -1, sim->buffer[0], delta);
     for (size_t f = 0; f < sim->surface.batches; f++) {
         const KestrelFaceBatch *face = &g_array_index(sim->grid->faces, KestrelFaceBatch, f);
-        kestrel_grid_gather(sim->grid, face, 0, sim->buffer[0],
-                            core_tile(&sim->surface, FIELD_STATE, face->span.first));
-        kestrel_grid_gather(sim->grid, face, 0, delta,
-                            core_tile(&sim->surface, FIELD_PERTURBATION, face->span.first));
+        for (CoreField field = FIELD_STATE; field <= FIELD_PERTURBATION; field++) {
+            if (sim->surface.field[field]) {
+                kestrel_grid_gather(sim->grid, face, 0, sim->volume.field[field]->data,
+                                    core_tile(&sim->surface, field, face->span.first));
+            }
+        }
     }
 }
 

@@ -41,7 +41,8 @@ typedef struct {
 /* What one thread needs. Each array has room for a batch. */
 typedef struct {
     KestrelGridWork grid;
-    double *rate, *dissipation, *face_rate, *face_scratch, *horner, *product, *scaled, *normal;
+    double *rate, *dissipation, *face_state, *face_rate, *face_scratch;
+    double *horner, *product, *scaled, *normal;
     KestrelPolynomial *polynomials;
     double *memory;
 } Work;
@@ -83,7 +84,7 @@ struct KestrelSimulation {
 
     Points volume, surface;
     Work *work;
-    /* The state, the RK sum and two stages. Between steps the last three are free, and the last
+    /* The state and three stages. Between steps the last three are free, and the last
      * holds the perturbation. */
     double *buffer[BUFFERS];
     double *buffer_memory;

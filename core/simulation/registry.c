@@ -76,13 +76,14 @@ static gboolean is_borrowed(const KestrelSimulation *sim, const KestrelField *fi
 }
 
 double kestrel_registry_declare(KestrelSimulation *sim) {
-    static const CoreField always[] = {FIELD_COORDINATES, FIELD_GAUGE, FIELD_BACKGROUND,
-                                       FIELD_STATE, FIELD_PERTURBATION};
+    static const CoreField always[] = {FIELD_COORDINATES, FIELD_GAUGE, FIELD_BACKGROUND};
     sim->surface.surface = TRUE;
     for (size_t i = 0; i < G_N_ELEMENTS(always); i++) {
         declare(sim, &sim->volume, always[i]);
         declare(sim, &sim->surface, always[i]);
     }
+    declare(sim, &sim->volume, FIELD_STATE);
+    declare(sim, &sim->volume, FIELD_PERTURBATION);
     declare(sim, &sim->surface, FIELD_NORMAL);
     if (sim->problem.linearized) {
         declare(sim, &sim->volume, FIELD_GRADIENT);

@@ -129,9 +129,9 @@ static gboolean check_boundary(const KestrelSimulation *sim, GError **error) {
 
 static void init_work(const KestrelGrid *grid, Work *work) {
     kestrel_grid_work_init(grid, &work->grid);
-    double **const arrays[] = {&work->rate,         &work->dissipation, &work->face_rate,
-                               &work->face_scratch, &work->horner,      &work->product,
-                               &work->scaled,       &work->normal};
+    double **const arrays[] = {&work->rate,      &work->dissipation,  &work->face_state,
+                               &work->face_rate, &work->face_scratch, &work->horner,
+                               &work->product,   &work->scaled,       &work->normal};
     const size_t batch = (size_t)grid->max_batch * MAX(grid->size, 3) * KESTREL_LANES;
     work->memory = kestrel_doubles_new(G_N_ELEMENTS(arrays) * batch);
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++) {

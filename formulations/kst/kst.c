@@ -13,7 +13,6 @@ typedef struct {
 /* The fundamental fields at a point, and what both the right side and the constraints need. */
 typedef struct {
     Metric g;
-    real det;
     Fields u;      /* g, K, D */
     Fields du[3];  /* their gradient */
     Metric dg[3];  /* 2 D_kij and 2 D_k^ij, which stand for ∂_k g */
@@ -28,9 +27,9 @@ typedef struct {
     real hamiltonian, momentum[3];
 } Geometry;
 
+/* Needs q->g. */
 KESTREL_INLINE void find_fundamental(const Kst *kst, const KestrelPoint *point, Geometry *q) {
     const Fields *evolved = (const Fields *)point->u;
-    q->det = metric_from(evolved->g, &q->g);
     q->u = transform(&kst->inverse, &q->g, evolved);
     q->traces = traces_of(q->g.up, &q->u);
     FOR(k) {
@@ -140,13 +139,14 @@ static void rhs(const void *self, const KestrelPoint *point, real *out) {
     const Kst *kst = self;
     const Gauge *gauge = (const Gauge *)point->gauge;
     Geometry q;
+    /* First, since a call to exp would force every live value out of its register. */
+    const real N = lapse_of(kst, gauge, metric_from(point->u, &q.g));
     find_fundamental(kst, point, &q);
     find_curvature(&q);
     const real *g = q.g.down;
     const real *K = q.u.K;
     const real *C = q.momentum;
 
-    const real N = lapse_of(kst, gauge, q.det);
     real a[3]; /* ∂_i ln N */
     FOR(i) {
         a[i] = gauge->dQ[i] + 2 * kst->sigma * q.traces.d[i];
@@ -207,6 +207,7 @@ static void rhs(const void *self, const KestrelPoint *point, real *out) {
 
 static void constraints(const void *self, const KestrelPoint *point, real *out) {
     Geometry q;
+    metric_from(point->u, &q.g);
     find_fundamental(self, point, &q);
     find_curvature(&q);
     *out++ = q.hamiltonian;
