@@ -160,13 +160,12 @@ gboolean kestrel_recorder_step(KestrelRecorder *recorder, const KestrelStop *rea
 
 /* Those after the checkpoint. The last goes first, so that a kill leaves no gap. */
 static gboolean remove_later_snapshots(const KestrelRecorder *recorder, GError **error) {
+    /* This counts the first missing one too, of which a kill may have left a part. */
     guint end = recorder->snapshot_times->len;
-    for (;; end++) {
+    for (gboolean exists = TRUE; exists; end++) {
         g_autofree char *name = snapshot_name(end);
         g_autofree char *path = kestrel_output_path(recorder->job->output, name);
-        if (!g_file_test(path, G_FILE_TEST_EXISTS)) {
-            break;
-        }
+        exists = g_file_test(path, G_FILE_TEST_EXISTS);
     }
     while (end-- > recorder->snapshot_times->len) {
         g_autofree char *name = snapshot_name(end);

@@ -121,6 +121,16 @@ def test_kills_lose_nothing(kestrel, wanted):
     print(f"{kills} kills, {during_writes} with a file half written")
 
 
+def test_a_half_written_snapshot_past_the_new_end_is_removed(kestrel):
+    run(kestrel, "out", {**SNAPSHOTS, "run.end_time": 1.5})
+    folder = kestrel.folder / "out"
+    (folder / "snapshots/000006.h5").rename(folder / "snapshots/.000006.h5.kestrel-part")
+    for name in ("summary.json", "checkpoint.h5"):
+        (folder / name).unlink()
+    run(kestrel, "out", SNAPSHOTS, "--resume")
+    assert_same_as_undisturbed(kestrel, SNAPSHOTS)
+
+
 def test_without_a_checkpoint_it_starts_over(kestrel):
     with running(kestrel, "out", {**SNAPSHOTS, **ENDLESS}) as process:
         wait_for(lambda: rows_in(kestrel.folder / "out") > 15, process)
