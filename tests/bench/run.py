@@ -145,16 +145,21 @@ def commands() -> None:
         show(f"run {config.name}", run["cost"], "s")
         # The same number of output times, with a single step between them.
         rows = round(run["final_time"] / run["output_interval"])
-        brief = (f"run.output_interval={run['time_step']}", f"run.end_time={rows * run['time_step']}")
+        brief = (
+            f"run.output_interval={run['time_step']}",
+            f"run.end_time={rows * run['time_step']}",
+        )
         stepping = rows * run["time_step"] / step(config)["time_per_second"]
-        overhead = typical(lambda: command("run", config, *brief))["cost"] - check["cost"] - stepping
+        overhead = (
+            typical(lambda: command("run", config, *brief))["cost"] - check["cost"] - stepping
+        )
         show("  diagnostics, output and plots", 100 * overhead / run["cost"], "%")
 
 
 def stability() -> None:
     """Growth rates without evolving"""
     times = output_of(BUILD / "tests/bench/bench-modes", SEARCH)
-    show("modes faster than dense dgeev", times["dense_seconds"] / times["modes_seconds"], "times")
+    show("modes faster than dense dgeev", times["ratio"], "times")
     modes = typical(lambda: command("modes", SEARCH))
     show("modes search.ini", modes["cost"], "s")
     show("faster than the 3D run", command("run", HOLE)["cost"] / modes["cost"], "times")

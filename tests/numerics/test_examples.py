@@ -31,7 +31,9 @@ def shortened(kestrel, path, command):
 
 @pytest.mark.parametrize("path", CONFIGS, ids=lambda path: str(path.relative_to(EXAMPLES)))
 def test_example_runs(kestrel, path):
-    command = re.search(r"^#\s+(?:mpirun.* )?kestrel (\w+) \S*\.ini", path.read_text(), re.MULTILINE)[1]
+    command = re.search(
+        r"^#\s+(?:mpirun.* )?kestrel (\w+) \S*\.ini", path.read_text(), re.MULTILINE
+    )[1]
     settings, words = shortened(kestrel, path, command)
     summary = kestrel.json(command, path, *words, "--output", "out", settings=settings)
     assert summary["command"] == command
