@@ -47,8 +47,8 @@ void kestrel_points_init(KestrelSimulation *sim, Points *points) {
 }
 
 void kestrel_points_clear(Points *points) {
-    for (size_t i = 0; points->tables && i < 4 * points->batches; i++) {
-        kestrel_table_free(points->tables[i / 4][i % 4]);
+    for (size_t i = 0; points->tables && i < TABLES * points->batches; i++) {
+        kestrel_table_free(points->tables[i / TABLES][i % TABLES]);
     }
     g_free(points->tables);
     g_free(points->spans);
@@ -117,8 +117,9 @@ static void fill_metric(const Points *points, size_t tile, const KestrelSpacetim
                 sqrt_g * points->weight[tile * KESTREL_LANES + lane];
         }
         if (points->field[FIELD_INVERSE_METRIC]) {
-            kestrel_lane_set(core_tile(points, FIELD_INVERSE_METRIC, tile), lane, 9,
-                             (const double *)inverse);
+            const double pairs[6] = {inverse[0][0], inverse[0][1], inverse[0][2],
+                                     inverse[1][1], inverse[1][2], inverse[2][2]};
+            kestrel_lane_set(core_tile(points, FIELD_INVERSE_METRIC, tile), lane, 6, pairs);
         }
     }
 }

@@ -173,9 +173,12 @@ void kestrel_equations_rate(const Equations *equations) {
     const Work *work = equations->work;
     const int tiles = span_of(equations)->tiles;
     KestrelTable *const *tables = tables_of(equations);
-    upwind(equations);
+    const KestrelTable *absolute = tables ? tables[TABLE_ABSOLUTE] : NULL;
+    if (!absolute) {
+        upwind(equations);
+    }
     if (tables) {
-        kestrel_table_apply(tables[3], equations->u, FALSE, work->rate);
+        kestrel_table_apply(tables[TABLE_SOURCE], equations->u, FALSE, work->rate);
         for (int k = 0; k < 3; k++) {
             if (tables[k]) {
                 kestrel_table_apply(tables[k], work->grid.gradient[k], TRUE, work->rate);
@@ -185,7 +188,9 @@ void kestrel_equations_rate(const Equations *equations) {
     for (int t = 0; !tables && t < tiles; t++) {
         evaluate_tile(equations, t);
     }
-    if (grid->directions > 0) {
+    if (absolute) {
+        kestrel_table_apply(absolute, work->grid.jump[0], TRUE, work->rate);
+    } else if (grid->directions > 0) {
         grid->simd->combine(tiles * grid->size, 1, work->rate, 1, work->dissipation, work->rate);
     }
 }

@@ -166,7 +166,8 @@ void kestrel_simulation_make_ready(KestrelSimulation *sim) {
         for (size_t batch = 0; batch < sim->volume.batches + sim->surface.batches; batch++) {
             const gboolean surface = batch >= sim->volume.batches;
             kestrel_points_tabulate(sim, surface ? &sim->surface : &sim->volume,
-                                    surface ? batch - sim->volume.batches : batch);
+                                    surface ? batch - sim->volume.batches : batch,
+                                    kestrel_simulation_work(sim));
         }
     }
     if (sim->residual) {

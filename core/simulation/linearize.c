@@ -2,6 +2,7 @@
 #include "simulation/private.h"
 
 #include "base/memory.h"
+#include <cblas.h>
 #include <string.h>
 
 /* What rounding leaves of an entry that should vanish, or of a difference between twins. */
@@ -76,7 +77,7 @@ static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points
     for (int t = 0; t < span->tiles; t++) {
         if (t > 0 && sim->grid->multiplet) {
             memcpy(dense + t * length, dense, length * sizeof(double));
-        } else if (which < 3) {
+        } else if (which < TABLE_SOURCE) {
             fill_principal(model, points, span->first + t, which, dense + t * length);
         } else {
             fill_source(model, points, span->first + t, &memo, dense + t * length);
@@ -85,12 +86,47 @@ static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points
     return kestrel_table_new(model, span->tiles, dense, ROUNDING);
 }
 
-size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *points, size_t batch) {
+/* |A| along x or r, column by column. */
+static KestrelTable *tabulate_absolute(const Equations *e) {
+    const KestrelGrid *grid = e->sim->grid;
+    const size_t tiles = (size_t)e->points->spans[e->batch].tiles;
+    kestrel_auto_doubles double *dense = kestrel_doubles_new(tiles * grid->size * grid->length);
+    double *w = e->work->rate;
+    kestrel_equations_split(e, 0, KESTREL_ABSOLUTE);
+    for (size_t c = 0; c < (size_t)grid->size; c++) {
+        for (size_t i = 0; i < tiles * grid->length; i++) {
+            w[i] = i % grid->length / KESTREL_LANES == c;
+        }
+        kestrel_equations_apply(e, w);
+        for (size_t t = 0; t < tiles; t++) {
+            memcpy(dense + (t * grid->size + c) * grid->length, w + t * grid->length,
+                   grid->length * sizeof(double));
+        }
+    }
+    /* The rows of fields that do not move hold nothing but rounding errors. */
+    const size_t count = tiles * grid->size * grid->length;
+    const double least = ROUNDING * fabs(dense[cblas_idamax((int)count, dense, 1)]);
+    for (size_t i = 0; i < count; i++) {
+        dense[i] = fabs(dense[i]) < least ? 0 : dense[i];
+    }
+    return kestrel_table_new(e->sim->model, (int)tiles, dense, ROUNDING);
+}
+
+size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *points, size_t batch,
+                               const Work *work) {
+    const KestrelGrid *grid = sim->grid;
+    /* In 3D, |A| is too dense to be worth its memory. */
+    const gboolean one_dimension = !grid->sphere && grid->domain.geometry != KESTREL_BOX;
+    const gboolean wanted[TABLES] = {
+        grid->varies[0], grid->varies[1], grid->varies[2], [TABLE_SOURCE] = !points->surface,
+        [TABLE_ABSOLUTE] = !points->surface && one_dimension && grid->directions > 0};
     size_t bytes = 0;
-    for (int which = 0; which < 4; which++) {
+    for (int which = 0; which < TABLES; which++) {
         KestrelTable **table = &points->tables[batch][which];
-        if (!*table && (which < 3 ? sim->grid->varies[which] : !points->surface)) {
-            *table = tabulate(sim, points, batch, which);
+        if (!*table && wanted[which]) {
+            *table = which == TABLE_ABSOLUTE
+                         ? tabulate_absolute(&(Equations){sim, points, batch, .work = work})
+                         : tabulate(sim, points, batch, which);
         }
         bytes += *table ? kestrel_table_bytes(*table) : 0;
     }

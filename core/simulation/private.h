@@ -23,6 +23,9 @@ typedef enum {
     FIELD_COUNT,
 } CoreField;
 
+/* The tables of the linearized equations. The first three are −A^x, −A^y and −A^z. */
+enum { TABLE_SOURCE = 3, TABLE_ABSOLUTE, TABLES };
+
 /* The volume or the surface. */
 typedef struct {
     gboolean surface;
@@ -32,8 +35,7 @@ typedef struct {
     double *weight;                   /* of the quadrature, without √g */
     /* For each batch: the time of its gauge, and that of all its background fields. */
     double (*fresh)[2];
-    /* For each batch of a stationary linearized run: −A^x, −A^y, −A^z and F. */
-    KestrelTable *(*tables)[4];
+    KestrelTable *(*tables)[TABLES]; /* for each batch of a stationary linearized run */
     /* For each tile and direction, if the formulation declares none: the background's speeds. */
     KestrelPolynomial *speeds;
 } Points;
@@ -126,7 +128,8 @@ void kestrel_points_normals(const KestrelSimulation *sim, const Points *points, 
 /* ---- linearize.c ---- */
 
 /* Builds the tables of a batch unless it has them. Returns their bytes. */
-size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *points, size_t batch);
+size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *points, size_t batch,
+                               const Work *work);
 
 /* ---- equations.c ---- */
 

@@ -48,7 +48,7 @@ static KestrelField *add(KestrelSimulation *sim, const char *prefix, const char 
 
 static KestrelField *declare(KestrelSimulation *sim, Points *points, CoreField which) {
     const int n = sim->model->size;
-    const int components[FIELD_COUNT] = {3, 1, 9, sim->model->gauge_size, n, n, 3 * n, n, n, 3};
+    const int components[FIELD_COUNT] = {3, 1, 6, sim->model->gauge_size, n, n, 3 * n, n, n, 3};
     if (!points->field[which]) {
         KestrelField *field =
             add(sim, points->surface ? SURFACE : "", names[which], components[which]);

@@ -181,7 +181,7 @@ static gboolean allocate(KestrelSimulation *sim, GError **error) {
         /* How well the coefficients compress shows only on a sample. */
         const size_t middle = sim->volume.batches / 2;
         kestrel_points_refresh(sim, &sim->volume, middle, sim->problem.start_time, TRUE);
-        const double sample = (double)kestrel_points_tabulate(sim, &sim->volume, middle);
+        const double sample = (double)kestrel_points_tabulate(sim, &sim->volume, middle, sim->work);
         if (!check_memory(sim, sample * (double)sim->volume.batches,
                           "the table of the linearized equations", error)) {
             return FALSE;

@@ -3,6 +3,8 @@
  * error of the background sets no floor. */
 #include <kestrel/diagnostic.h>
 
+#include <string.h>
+
 enum { PERTURBATION, BACKGROUND, GRADIENT, GAUGE, VOLUME, INVERSE_METRIC, FIELDS };
 
 typedef struct {
@@ -72,6 +74,16 @@ static void evaluate(const Constraints *c, const KestrelBatch *batch, int t, dou
     kestrel_model_evaluate_tile(c->model, KESTREL_KERNEL_CONSTRAINTS, &base, values);
 }
 
+static void raise_indices(const Constraints *c, size_t tile, const double *in, double *out) {
+    static const int pairs[9] = {0, 1, 2, 1, 3, 4, 2, 4, 5};
+    const double *inverse = kestrel_field_tile(c->field[INVERSE_METRIC], tile);
+    double matrix[9][KESTREL_LANES];
+    for (int i = 0; i < 9; i++) {
+        memcpy(matrix[i], inverse + pairs[i] * KESTREL_LANES, sizeof matrix[i]);
+    }
+    kestrel_layout_transform_tile(c->layout, (const double *)matrix, in, out);
+}
+
 static void volume(void *self, const KestrelBatch *batch, KestrelTotals *totals) {
     const Constraints *c = self;
     for (int t = 0; c->layout && t < batch->tiles; t++) {
@@ -79,9 +91,7 @@ static void volume(void *self, const KestrelBatch *batch, KestrelTotals *totals)
         KESTREL_TILE(raised);
         const double *weight = kestrel_field_tile(c->field[VOLUME], batch->first + t);
         evaluate(c, batch, t, values);
-        kestrel_layout_transform_tile(
-            c->layout, kestrel_field_tile(c->field[INVERSE_METRIC], batch->first + t), values,
-            raised);
+        raise_indices(c, batch->first + t, values, raised);
         for (int i = 0; i < kestrel_layout_size(c->layout); i++) {
             const KestrelComponent *component = kestrel_layout_component(c->layout, i);
             totals->sum[component->tensor] +=

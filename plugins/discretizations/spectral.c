@@ -7,7 +7,7 @@
 
 /* From these sizes on, FFTW beats the core's matrix products; `./dev bench` times both. A fixed
  * rule, and plans that are estimated rather than measured, keep every bit repeatable. */
-enum { FOURIER_CROSSOVER = 160, CHEBYSHEV_CROSSOVER = 384 };
+enum { FOURIER_CROSSOVER = 160, CHEBYSHEV_CROSSOVER = 256 };
 
 typedef struct {
     gboolean automatic, fft;

@@ -25,7 +25,7 @@ HOLE, RINDLER, SEARCH = (
     ROOT / "examples" / f"{name}.ini" for name in ("schwarzschild", "rindler", "search")
 )
 SHELL = "spectral.points=32,8,15"
-ROUNDS = 5
+ROUNDS = 7
 
 Result = dict[str, Any]
 
@@ -54,6 +54,16 @@ def command(name: str, config: Path, *settings: str, threads: int = 1) -> Result
         start = time.perf_counter()
         result = output_of(KESTREL, name, config, "--json", "--threads", threads, *options)
         return {**result, "cost": time.perf_counter() - start}
+
+
+def plot_of(config: Path, *settings: str) -> Result:
+    """The wall time of the gnuplot script that a run leaves."""
+    options = [word for setting in settings for word in ("--set", setting)]
+    with tempfile.TemporaryDirectory() as folder:
+        output_of(KESTREL, "run", config, "--json", "--output", f"{folder}/out", *options)
+        start = time.perf_counter()
+        subprocess.run(["gnuplot", "history.gp"], cwd=f"{folder}/out", check=True)
+        return {"cost": time.perf_counter() - start}
 
 
 def show(label: str, value: float, unit: str = "") -> None:
@@ -91,9 +101,12 @@ def shell() -> None:
     show(f"multiply-add peak of one core ({variant})", result["peak_gflops"], "GFLOP/s")
     show("cost in peak-flop times", result["cost"] * result["peak_gflops"])
     if variant != "baseline" and shutil.which("objdump"):
-        flops = result["matrix_flops"] + kernel_flops(variant)
-        show("operations per point and stage", flops)
-        show("share of the peak", 100 * flops / result["cost"] / result["peak_gflops"], "%")
+        # Only with e_hat does the kernel execute all of its code.
+        general = typical(lambda: step(HOLE, SHELL, "kst.family=physical", "kst.e_hat=0.1"))
+        flops = general["matrix_flops"] + kernel_flops(variant)
+        show("cost with general kinematical parameters", general["cost"], "ns")
+        show("  operations per point and stage", flops)
+        show("  share of the peak", 100 * flops / general["cost"] / general["peak_gflops"], "%")
 
     def base() -> Result:
         return step(HOLE, SHELL)
@@ -150,10 +163,11 @@ def commands() -> None:
             f"run.end_time={rows * run['time_step']}",
         )
         stepping = rows * run["time_step"] / step(config)["time_per_second"]
-        overhead = (
-            typical(lambda: command("run", config, *brief))["cost"] - check["cost"] - stepping
-        )
-        show("  diagnostics, output and plots", 100 * overhead / run["cost"], "%")
+        brief_run = typical(lambda: command("run", config, *brief))["cost"]
+        plots = typical(lambda: plot_of(config, *brief))["cost"]
+        output = brief_run - check["cost"] - stepping - plots
+        show("  diagnostics and output", 100 * output / run["cost"], "%")
+        show("  gnuplot", 100 * plots / run["cost"], "%")
 
 
 def stability() -> None:

@@ -3,7 +3,7 @@
  *
  *     coordinates            x, y, z
  *     volume                 the quadrature weight times √g; 0 in the padding of a tile
- *     inverse_metric         of the background, as 3 × 3
+ *     inverse_metric         of the background: xx xy xz yy yz zz
  *     gauge                  the output of the formulation's `gauge` kernel
  *     background             the fields u of the background
  *     background_rate        their time derivative
