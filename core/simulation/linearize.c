@@ -1,7 +1,6 @@
 /* The coefficients of the linearized equations on a stationary background, as tables. */
 #include "simulation/private.h"
 
-#include "base/memory.h"
 #include <cblas.h>
 #include <string.h>
 
@@ -67,11 +66,10 @@ static void fill_source(const KestrelModel *model, const Points *points, size_t 
 }
 
 static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points, size_t batch,
-                              int which) {
+                              int which, double *dense) {
     const KestrelModel *model = sim->model;
     const KestrelSpan *span = &points->spans[batch];
     const size_t length = (size_t)model->size * model->size * KESTREL_LANES;
-    kestrel_auto_doubles double *dense = kestrel_doubles_new(span->tiles * length);
     g_autofree double *matrix = g_new(double, length / KESTREL_LANES);
     Memo memo = {.matrix = matrix};
     for (int t = 0; t < span->tiles; t++) {
@@ -90,7 +88,7 @@ static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points
 static KestrelTable *tabulate_absolute(const Equations *e) {
     const KestrelGrid *grid = e->sim->grid;
     const size_t tiles = (size_t)e->points->spans[e->batch].tiles;
-    kestrel_auto_doubles double *dense = kestrel_doubles_new(tiles * grid->size * grid->length);
+    double *dense = e->work->dense;
     double *w = e->work->rate;
     kestrel_equations_split(e, 0, KESTREL_ABSOLUTE);
     for (size_t c = 0; c < (size_t)grid->size; c++) {
@@ -126,7 +124,7 @@ size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *point
         if (!*table && wanted[which]) {
             *table = which == TABLE_ABSOLUTE
                          ? tabulate_absolute(&(Equations){sim, points, batch, .work = work})
-                         : tabulate(sim, points, batch, which);
+                         : tabulate(sim, points, batch, which, work->dense);
         }
         bytes += *table ? kestrel_table_bytes(*table) : 0;
     }

@@ -46,6 +46,7 @@ typedef struct {
     double *rate, *dissipation, *face_state, *face_rate, *face_scratch;
     double *horner, *product, *scaled, *normal;
     KestrelPolynomial *polynomials;
+    double *dense; /* a matrix at each point, if there are tables to build */
     double *memory;
 } Work;
 

@@ -127,13 +127,16 @@ static gboolean check_boundary(const KestrelSimulation *sim, GError **error) {
     return closed || kestrel_refuse_missing(sim->config, "boundary", "a domain with ends", error);
 }
 
-static void init_work(const KestrelGrid *grid, Work *work) {
+static void init_work(const KestrelSimulation *sim, Work *work) {
+    const KestrelGrid *grid = sim->grid;
     kestrel_grid_work_init(grid, &work->grid);
     double **const arrays[] = {&work->rate,      &work->dissipation,  &work->face_state,
                                &work->face_rate, &work->face_scratch, &work->horner,
                                &work->product,   &work->scaled,       &work->normal};
     const size_t batch = (size_t)grid->max_batch * MAX(grid->size, 3) * KESTREL_LANES;
-    work->memory = kestrel_doubles_new(G_N_ELEMENTS(arrays) * batch);
+    const size_t dense = sim->problem.linearized && sim->stationary ? grid->size : 0;
+    work->memory = kestrel_doubles_new((G_N_ELEMENTS(arrays) + dense) * batch);
+    work->dense = work->memory + G_N_ELEMENTS(arrays) * batch;
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++) {
         *arrays[i] = work->memory + i * batch;
     }
@@ -172,7 +175,7 @@ static gboolean allocate(KestrelSimulation *sim, GError **error) {
     sim->slab_totals = g_new(KestrelTotals, (size_t)grid->pieces * grid->slabs_per_piece);
     sim->work = g_new0(Work, sim->threads);
     for (int thread = 0; thread < sim->threads; thread++) {
-        init_work(grid, &sim->work[thread]);
+        init_work(sim, &sim->work[thread]);
     }
     kestrel_registry_allocate(sim);
     kestrel_points_init(sim, &sim->volume);

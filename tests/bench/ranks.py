@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 REPEATS = 3
@@ -24,7 +25,7 @@ SHELL = """
 [run]
 plugins = kst, painleve-gullstrand, spectral, frozen-incoming, gaussian, energy
 subtract_background = true
-end_time = 60
+end_time = 150
 output_interval = 5
 [domain]
 geometry = shell
@@ -41,8 +42,8 @@ amplitude = 1e-8
 BOX = """
 [run]
 plugins = kst, minkowski, upwind, periodic, gaussian, energy
-end_time = 1.5
-output_interval = 0.5
+end_time = 4
+output_interval = 1
 [domain]
 geometry = box
 range = -1, 1
@@ -87,6 +88,13 @@ def seconds(words: list[str], folder: str) -> float:
     return time.perf_counter() - start
 
 
+def side_by_side(words: list[str], folder: str) -> float:
+    """The wall time of two independent copies of a command, which shows what the machine allows."""
+    copies = [[*words, "--output", f"copy-{i}"] for i in range(2)]
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(lambda copy: seconds(copy, folder), copies))
+
+
 def measure(kestrel: Path) -> dict[str, float]:
     """The best time on one rank over the best on two, for each of CASES."""
     mpirun = shutil.which("mpirun")
@@ -97,10 +105,14 @@ def measure(kestrel: Path) -> dict[str, float]:
         for name, (command, config) in CASES.items():
             (Path(folder) / "case.ini").write_text(config + KST)
             one = [str(kestrel.resolve()), command, "case.ini", "--threads", "1"]
-            one += ["--output", name, "--force", "--quiet"]
+            alone = [*one, "--force", "--quiet"]
+            one = [*alone, "--output", name]
             two = [mpirun, *TWO_RANKS, *one]
             times = [(seconds(one, folder), seconds(two, folder)) for _ in range(REPEATS)]
             speed_ups[name] = min(t[0] for t in times) / min(t[1] for t in times)
+            if name == "shell":
+                apart = min(side_by_side(alone, folder) for _ in range(REPEATS))
+                speed_ups["two independent shells"] = 2 * min(t[0] for t in times) / apart
     return speed_ups
 
 

@@ -30,40 +30,34 @@ ROUNDS = 7
 Result = dict[str, Any]
 
 
-def output_of(*words: object, simd: str = "") -> Result:
-    environment = {**os.environ, "KESTREL_SIMD": simd}
+def output_of(*words: object, **variables: str) -> Result:
+    environment = {**os.environ, **variables}
     done = subprocess.run(list(map(str, words)), env=environment, capture_output=True, check=True)
     result: Result = json.loads(done.stdout)
     return result
 
 
 def step(config: Path, *settings: str, threads: int = 1, simd: str = "") -> Result:
-    return output_of(BUILD / "tests/bench/bench-step", config, threads, 0.6, *settings, simd=simd)
+    program = BUILD / "tests/bench/bench-step"
+    return output_of(program, config, threads, 0.6, *settings, KESTREL_SIMD=simd)
 
 
 def typical(measure: Callable[[], Result], rounds: int = ROUNDS) -> Result:
     return sorted((measure() for _ in range(rounds)), key=lambda r: float(r["cost"]))[rounds // 2]
 
 
-def command(name: str, config: Path, *settings: str, threads: int = 1) -> Result:
+def command(
+    name: str, config: Path, *settings: str, threads: int = 1, plots: bool = True
+) -> Result:
     """The summary of a command, with its wall time as "cost"."""
     options = [word for setting in settings for word in ("--set", setting)]
     with tempfile.TemporaryDirectory() as folder:
         if name != "check":
             options += ["--output", f"{folder}/out"]
         start = time.perf_counter()
-        result = output_of(KESTREL, name, config, "--json", "--threads", threads, *options)
+        words = [KESTREL, name, config, "--json", "--threads", threads, *options]
+        result = output_of(*words, PATH=os.environ["PATH"] if plots else folder)
         return {**result, "cost": time.perf_counter() - start}
-
-
-def plot_of(config: Path, *settings: str) -> Result:
-    """The wall time of the gnuplot script that a run leaves."""
-    options = [word for setting in settings for word in ("--set", setting)]
-    with tempfile.TemporaryDirectory() as folder:
-        output_of(KESTREL, "run", config, "--json", "--output", f"{folder}/out", *options)
-        start = time.perf_counter()
-        subprocess.run(["gnuplot", "history.gp"], cwd=f"{folder}/out", check=True)
-        return {"cost": time.perf_counter() - start}
 
 
 def show(label: str, value: float, unit: str = "") -> None:
@@ -163,20 +157,24 @@ def commands() -> None:
             f"run.end_time={rows * run['time_step']}",
         )
         stepping = rows * run["time_step"] / step(config)["time_per_second"]
-        brief_run = typical(lambda: command("run", config, *brief))["cost"]
-        plots = typical(lambda: plot_of(config, *brief))["cost"]
-        output = brief_run - check["cost"] - stepping - plots
-        show("  diagnostics and output", 100 * output / run["cost"], "%")
-        show("  gnuplot", 100 * plots / run["cost"], "%")
+        drawn = typical(lambda: command("run", config, *brief))["cost"]
+        undrawn = typical(lambda: command("run", config, *brief, plots=False))["cost"]
+        show(
+            "  diagnostics and output",
+            100 * (undrawn - check["cost"] - stepping) / run["cost"],
+            "%",
+        )
+        show("  plots", 100 * (drawn - undrawn) / run["cost"], "%")
 
 
 def stability() -> None:
     """Growth rates without evolving"""
     times = output_of(BUILD / "tests/bench/bench-modes", SEARCH)
     show("modes faster than dense dgeev", times["ratio"], "times")
-    modes = typical(lambda: command("modes", SEARCH))
-    show("modes search.ini", modes["cost"], "s")
-    show("faster than the 3D run", command("run", HOLE)["cost"] / modes["cost"], "times")
+    for plots in (False, True):
+        modes = typical(lambda: command("modes", SEARCH, plots=plots))["cost"]
+        show(f"modes search.ini, {'with' if plots else 'without'} its three plots", modes, "s")
+        show("  faster than the 3D run", command("run", HOLE, plots=plots)["cost"] / modes, "times")
     for seed in range(1, 6):
         found = command("optimize", SEARCH, f"optimize.seed={seed}", threads=2)
         label = f"optimize search.ini, seed {seed}, finds {found['growth_rate']:+.5f} in"
