@@ -17,7 +17,7 @@ static gboolean add_block(void *user, const KestrelBlock *block, double *values,
     for (ptrdiff_t i = 0; i < count; i++) {
         const double *v = values + i;
         tally->largest = fmax(tally->largest, fabs(*v));
-        for (int axis = 0; axis < tally->axes; axis++) {
+        for (int axis = 0; axis < MIN(tally->axes, 2); axis++) {
             const ptrdiff_t s = strides[axis];
             const ptrdiff_t index = i / s % block->count[axis];
             if (index >= 2 && index < block->count[axis] - 2) {

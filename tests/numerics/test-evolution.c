@@ -9,12 +9,15 @@
 /* Between them, these reach every inner loop. */
 static const char *const PROBLEMS[] = {
     "plugins = kst, kerr-schild, spectral, frozen-incoming, gaussian, energy, constraints\n"
-    "[domain]\ngeometry = shell\nrange = 1.9, 5\nsubdomains = 2\n[spectral]\npoints = 9, 6, 12\n",
+    "[domain]\ngeometry = shell\nrange = 1.9, 5\nsubdomains = 2\n[spectral]\npoints = 7, 6, 12\n",
     "plugins = kst, painleve-gullstrand, upwind, exact-incoming, gaussian, energy, constraints\n"
-    "[domain]\ngeometry = box\nrange = 2, 4\n[upwind]\npoints = 9, 6, 7\norder = 3\n",
+    "[domain]\ngeometry = box\nrange = 2, 4\n[upwind]\npoints = 7, 6, 6\norder = 3\n",
     "plugins = kst, rindler, upwind, frozen-incoming, gaussian, energy, constraints\n"
     "[domain]\ngeometry = line\nrange = 0.1, 1\n[upwind]\npoints = 141\n",
+    "plugins = kst, rindler, upwind, frozen-incoming, gaussian, energy, constraints\n"
+    "[domain]\ngeometry = line\nrange = 0.1, 1\n[upwind]\npoints = 13\n",
 };
+enum { SHELL, BOX, LONG_LINE, SHORT_LINE };
 static const char PHYSICAL[] = "gamma = -4\nz_hat = -0.2";
 static const char UNPHYSICAL[] =
     "family = general\ngamma = -4\neta = 0.4\nchi = -0.9\nsigma = 0.4\ne_hat = 0.1";
@@ -62,7 +65,7 @@ static void assert_alike(const Fixture *f, const Outcome *a, const Outcome *b, d
 
 static void instruction_sets_agree(void) {
     const KestrelSimd *best = kestrel_simd_choose(NULL);
-    for (size_t i = 0; i < 2 * G_N_ELEMENTS(PROBLEMS); i++) {
+    for (size_t i = 0; i / 2 <= LONG_LINE; i++) {
         const char *equations = i % 2 ? "equations = linearized" : "";
         g_auto(Fixture) reference = problem_of(i / 2, equations, PHYSICAL, 1e-2, 1);
         g_auto(Outcome) expected = evolve(&reference);
@@ -79,7 +82,7 @@ static void instruction_sets_agree(void) {
 }
 
 static void threads_change_no_bit(void) {
-    for (size_t i = 0; i < G_N_ELEMENTS(PROBLEMS); i++) {
+    for (size_t i = 0; i <= LONG_LINE; i++) {
         g_auto(Fixture) one = problem_of(i, "", PHYSICAL, 1e-2, 1);
         g_auto(Fixture) three = problem_of(i, "", PHYSICAL, 1e-2, 3);
         CU_ASSERT(three.sim->threads > 1);
@@ -90,14 +93,14 @@ static void threads_change_no_bit(void) {
 }
 
 static void linearized_runs_are_the_limit_of_nonlinear_ones(void) {
-    for (size_t i = 0; i < 2 * G_N_ELEMENTS(PROBLEMS); i++) {
+    for (size_t i = 0; i / 2 <= LONG_LINE; i++) {
         const char *kst = i % 2 ? UNPHYSICAL : PHYSICAL;
         g_auto(Fixture) linear = problem_of(i / 2, "equations = linearized", kst, 1e-7, 1);
         g_auto(Fixture) full = problem_of(i / 2, "subtract_background = true", kst, 1e-7, 1);
         g_auto(Outcome) a = evolve(&linear);
         g_auto(Outcome) b = evolve(&full);
         /* A nonlinear upwind run also dissipates the background's own truncation error. */
-        assert_alike(&linear, &a, &b, i / 2 == 1 ? 1e-3 : 1e-6, i / 2 == 1 ? 1e-2 : 1e-4);
+        assert_alike(&linear, &a, &b, i / 2 == BOX ? 1e-3 : 1e-6, i / 2 == BOX ? 1e-2 : 1e-4);
     }
 }
 
@@ -169,9 +172,9 @@ static void time_step_is_stable_and_not_timid(void) {
 static void derived_speeds_and_complex_kernels_agree(void) {
     for (size_t i = 0; i < 2; i++) {
         g_auto(Fixture) declared =
-            problem_of(2, "equations = linearized", i ? UNPHYSICAL : PHYSICAL, 1, 1);
+            problem_of(SHORT_LINE, "equations = linearized", i ? UNPHYSICAL : PHYSICAL, 1, 1);
         g_auto(Fixture) derived =
-            problem_of(2, "equations = linearized", i ? UNPHYSICAL : PHYSICAL, 1, 1);
+            problem_of(SHORT_LINE, "equations = linearized", i ? UNPHYSICAL : PHYSICAL, 1, 1);
         KestrelSimulation *sim = derived.sim;
         sim->model->traits.speeds = 0;
         sim->model->tile_kernels = NULL;

@@ -10,8 +10,9 @@ from conftest import EXAMPLES
 CONFIGS = sorted(path for path in EXAMPLES.rglob("*.ini") if path.parent.name != "plugin")
 
 
-def first_of(values, count):
-    return ", ".join(re.split(r"\s*[,:]\s*", values)[:count])
+def first_of(values):
+    """The first item of a list or range, which may be a quoted list itself."""
+    return re.match(r'"[^"]*"|[^,:]*', values)[0]
 
 
 def shortened(kestrel, path, command):
@@ -25,7 +26,7 @@ def shortened(kestrel, path, command):
     unset = ["run.fit_window"] if config.has_option("run", "fit_window") else []
     if command == "sweep":
         varied = {key: values for key, values in config["sweep"].items() if "." in key}
-        settings.update({f"sweep.{key}": first_of(values, 1) for key, values in varied.items()})
+        settings.update({f"sweep.{key}": first_of(values) for key, values in varied.items()})
     return settings, [word for key in unset for word in ("--unset", key)]
 
 
