@@ -1,7 +1,7 @@
 #include "modes/eigenfunction.h"
 
-#include "simulation/private.h"
 #include <cblas.h>
+#include <kestrel/model.h>
 
 /* Sets the state to the real (0) or the imaginary (1) part of a block's vector. */
 static void set_part(const KestrelRadial *radial, int part, const double complex *vector,
@@ -57,57 +57,17 @@ double *kestrel_eigenfunction_new(const KestrelRadial *radial, int part,
     return function;
 }
 
-/* Squared norms. */
-typedef struct {
-    double constraints, fields, gradient;
-} Norms;
-
-static void add_batch(const KestrelSimulation *sim, size_t batch, Norms *norms) {
-    const KestrelGrid *grid = sim->grid;
-    const KestrelGridWork *work = &kestrel_simulation_work(sim)->grid;
-    const KestrelSpan *span = &sim->volume.spans[batch];
-    const int constraints = kestrel_layout_size(kestrel_model_constraints(sim->model));
-    kestrel_grid_differentiate(grid, &(KestrelGridInput){sim->buffer[0]}, batch, work);
-    for (size_t t = 0; t < (size_t)span->tiles; t++) {
-        const size_t tile = span->first + t;
-        const double *weight = sim->volume.weight + tile * KESTREL_LANES;
-        KestrelArguments background = {.u = core_tile(&sim->volume, FIELD_BACKGROUND, tile),
-                                       .gauge = core_tile(&sim->volume, FIELD_GAUGE, tile)};
-        KestrelArguments mode = {.u = sim->buffer[0] + tile * grid->length};
-        for (int k = 0; k < 3; k++) {
-            background.du[k] = core_tile(&sim->volume, FIELD_GRADIENT, tile) + k * grid->length;
-            if (grid->varies[k]) {
-                mode.du[k] = work->gradient[k] + t * grid->length;
-                norms->gradient += kestrel_tile_product(weight, grid->size, mode.du[k], mode.du[k]);
-            }
-        }
-        KESTREL_TILE(values);
-        kestrel_model_difference_tile(sim->model, KESTREL_KERNEL_CONSTRAINTS, &background, &mode,
-                                      values);
-        norms->constraints += kestrel_tile_product(weight, constraints, values, values);
-        norms->fields += kestrel_tile_product(weight, grid->size, mode.u, mode.u);
-    }
-}
-
 double kestrel_eigenfunction_violation(const KestrelRadial *radial, int part,
                                        const double complex *vector) {
-    KestrelSimulation *sim = radial->simulation;
-    if (!kestrel_model_constraints(sim->model)) {
+    if (!kestrel_model_constraints(kestrel_simulation_model(radial->simulation))) {
         return NAN;
     }
-    Norms norms = {0};
+    KestrelStateNorms norms = {0};
     for (int which = 0; which < 2; which++) {
         set_part(radial, part, vector, which);
-        /* The grid shares its work among the threads of the nearest region. */
-#pragma omp parallel num_threads(1)
-        {
-            kestrel_grid_prepare(sim->grid, &(KestrelGridInput){sim->buffer[0]},
-                                 &kestrel_simulation_work(sim)->grid);
-            for (size_t batch = 0; batch < sim->volume.batches; batch++) {
-                add_batch(sim, batch, &norms);
-            }
-        }
+        kestrel_operator_add_norms(radial->simulation, &norms);
     }
-    const double length = sim->problem.upper[0] - sim->problem.lower[0];
+    const KestrelProblem *problem = kestrel_simulation_problem(radial->simulation);
+    const double length = problem->upper[0] - problem->lower[0];
     return sqrt(norms.constraints / (norms.gradient + norms.fields / (length * length)));
 }

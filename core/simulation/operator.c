@@ -154,3 +154,42 @@ void kestrel_operator_set_state(KestrelSimulation *simulation, KestrelParity par
         }
     }
 }
+
+static void add_batch(const KestrelSimulation *sim, size_t batch, KestrelStateNorms *norms) {
+    const KestrelGrid *grid = sim->grid;
+    const KestrelGridWork *work = &kestrel_simulation_work(sim)->grid;
+    const KestrelSpan *span = &sim->volume.spans[batch];
+    const int constraints = kestrel_layout_size(kestrel_model_constraints(sim->model));
+    kestrel_grid_differentiate(grid, &(KestrelGridInput){sim->buffer[0]}, batch, work);
+    for (size_t t = 0; t < (size_t)span->tiles; t++) {
+        const size_t tile = span->first + t;
+        const double *weight = sim->volume.weight + tile * KESTREL_LANES;
+        KestrelArguments background = {.u = core_tile(&sim->volume, FIELD_BACKGROUND, tile),
+                                       .gauge = core_tile(&sim->volume, FIELD_GAUGE, tile)};
+        KestrelArguments mode = {.u = sim->buffer[0] + tile * grid->length};
+        for (int k = 0; k < 3; k++) {
+            background.du[k] = core_tile(&sim->volume, FIELD_GRADIENT, tile) + k * grid->length;
+            if (grid->varies[k]) {
+                mode.du[k] = work->gradient[k] + t * grid->length;
+                norms->gradient += kestrel_tile_product(weight, grid->size, mode.du[k], mode.du[k]);
+            }
+        }
+        KESTREL_TILE(values);
+        kestrel_model_difference_tile(sim->model, KESTREL_KERNEL_CONSTRAINTS, &background, &mode,
+                                      values);
+        norms->constraints += kestrel_tile_product(weight, constraints, values, values);
+        norms->fields += kestrel_tile_product(weight, grid->size, mode.u, mode.u);
+    }
+}
+
+void kestrel_operator_add_norms(KestrelSimulation *simulation, KestrelStateNorms *norms) {
+    /* The grid shares its work among the threads of the nearest region. */
+#pragma omp parallel num_threads(1)
+    {
+        kestrel_grid_prepare(simulation->grid, &(KestrelGridInput){simulation->buffer[0]},
+                             &kestrel_simulation_work(simulation)->grid);
+        for (size_t batch = 0; batch < simulation->volume.batches; batch++) {
+            add_batch(simulation, batch, norms);
+        }
+    }
+}

@@ -20,4 +20,12 @@ double kestrel_operator_assemble(KestrelSimulation *simulation, KestrelParity pa
 void kestrel_operator_set_state(KestrelSimulation *simulation, KestrelParity parity,
                                 const double *unknowns);
 
+/* Sums of squares of components, integrated over the coordinates. */
+typedef struct {
+    double constraints, fields, gradient;
+} KestrelStateNorms;
+
+/* Adds those of the state. The formulation must have constraints; they are linearized. */
+void kestrel_operator_add_norms(KestrelSimulation *simulation, KestrelStateNorms *norms);
+
 #endif
