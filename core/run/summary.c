@@ -91,8 +91,15 @@ static gboolean contradicts(const KestrelFit *integral, const KestrelFit *energy
            3 * (integral->error + energy->error) + 0.02 * fmax(fabs(energy->rate), 1 / duration);
 }
 
-static void set_rates(JsonObject *summary, const KestrelSeries *series,
+/* RK4 misses a real rate λ by λ (λ dt)⁴/120. The automatic step, being only stable, can have
+ * λ dt near 1. */
+static void add_step_error(KestrelFit *fit, double step) {
+    fit->error += fabs(fit->rate) * pow(fit->rate * step, 4) / 120;
+}
+
+static void set_rates(JsonObject *summary, const KestrelEvolution *evolution,
                       const KestrelFitOptions *options, const char *unstable_step) {
+    const KestrelSeries *series = evolution->series;
     KestrelFit energy = fit_norm(series, KESTREL_COLUMN_ENERGY, "energy", options);
     KestrelFit constraints = fit_norm(series, KESTREL_COLUMN_CONSTRAINTS, "constraints", options);
     KestrelFit integral = fit_integral(series, &energy);
@@ -103,6 +110,11 @@ static void set_rates(JsonObject *summary, const KestrelSeries *series,
         warn(summary, "the rates from the energy and from the integral differ, so the grid does "
                       "not resolve what grows or decays; repeat with more points");
     }
+    add_step_error(&energy, evolution->longest_step);
+    add_step_error(&constraints, evolution->longest_step);
+    /* However steady its mean, the integral has the truncation error of the grid, which shows only
+     * in its distance from the rate of the energy. */
+    integral.error = fmax(integral.error, fabs(integral.rate - energy.rate) + energy.error);
     if (!isnan(energy.rate) && *energy.remark) {
         warn(summary, energy.remark);
     }
@@ -163,7 +175,7 @@ JsonObject *kestrel_summary_new(KestrelEvolution *evolution, const GError *endin
     const gboolean may_saturate =
         !kestrel_simulation_problem(evolution->simulation)->linearized && texture.largest > 1e-2;
     const KestrelFitOptions options = {count ? window : NULL, may_saturate};
-    set_rates(summary, evolution->series, &options, unstable_step);
+    set_rates(summary, evolution, &options, unstable_step);
     kestrel_json_set_real(summary, "roughness", texture.roughness);
     const gboolean grows = kestrel_json_get_real(summary, "growth_rate") >
                            kestrel_json_get_real(summary, "growth_rate_error");

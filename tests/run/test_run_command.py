@@ -60,6 +60,29 @@ def test_an_oscillating_mode_has_the_rate_of_its_eigenvalue(kestrel):
     assert_rates(summary, modes["growth_rate"], 2e-4)
 
 
+def test_on_a_plateau_the_integral_shows_no_growth(kestrel):
+    """The stationary remainder has a steady integral, which is all truncation error."""
+    settings = {**MULTIPOLE, "kst.family": "physical", "kst.gamma": -3.65, "kst.zeta": -0.17}
+    settings.update({"kst.z_hat": -0.39, "domain.j": 2, "spectral.points": 16})
+    summary = summary_of(
+        kestrel, "out", {**settings, "run.end_time": 2000, "run.output_interval": 10}
+    )
+    assert "constant" in summary["warnings"][-1]
+    assert abs(summary["growth_rate_integral"]) > 10 * summary["growth_rate_error"]
+    for key in RATES[:2]:
+        assert abs(summary[key]) <= summary[key + "_error"] < 1e-3
+
+
+def test_the_error_covers_the_time_step_of_fast_growth(kestrel):
+    """At γ = 5 the amplitude gains an e-fold in each automatic step."""
+    settings = {**MULTIPOLE, "kst.gamma": 5, "kst.z_hat": -0.4}
+    settings.update({"run.end_time": 30, "run.output_interval": 0.5})
+    automatic = summary_of(kestrel, "automatic", settings)
+    short = summary_of(kestrel, "short", {**settings, "run.time_step": 0.02})
+    assert abs(automatic["growth_rate"] - short["growth_rate"]) > 0.01
+    assert_rates(automatic, short["growth_rate"], 0.1, RATES[::2])
+
+
 def test_a_power_law_has_no_rate(kestrel):
     summary = summary_of(kestrel, "out", {"kst.gamma": -1, "run.end_time": 60})
     assert (
