@@ -1,2 +1,2 @@
 core_sources += files('job.c', 'run-section.c')
-core_sources += files('blas.c', 'folder.c', 'task.c')
+core_sources += files('blas.c', 'folder.c', 'overrides.c', 'task.c')

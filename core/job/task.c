@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "job/blas.h"
 #include "job/folder.h"
+#include "job/overrides.h"
 #include "parallel/launch.h"
 #include "plot/plot.h"
 #include "storage/output.h"
@@ -185,22 +186,8 @@ static KestrelConfig *read_config(const KestrelTask *task, const KestrelCatalog 
     g_autoptr(KestrelConfig) config =
         text ? kestrel_config_parse(task->config_path, text, strlen(text), error)
              : kestrel_config_read(task->config_path, error);
-    if (!config) {
-        return NULL;
-    }
-    gboolean ok = TRUE;
-    for (guint i = 0; i < task->removals->len; i++) {
-        const char *name = task->removals->pdata[i];
-        g_auto(GStrv) parts = g_strsplit(name, ".", 2);
-        if (!parts[0] || !kestrel_config_remove(config, parts[0], parts[1])) {
-            ok = kestrel_fail(error, KESTREL_ERROR_INPUT, "--unset: %s does not set \"%s\"",
-                              kestrel_config_name(config), name);
-        }
-    }
-    for (guint i = 0; i < task->assignments->len; i++) {
-        kestrel_config_override(config, task->assignments->pdata[i]);
-    }
-    ok &= kestrel_config_validate(config, catalog, kestrel_schemas(), error);
+    const gboolean ok = config && kestrel_overrides_apply(config, catalog, task->removals,
+                                                          task->assignments, error);
     return ok ? g_steal_pointer(&config) : NULL;
 }
 
@@ -279,6 +266,9 @@ static void execute(KestrelTask *task, const KestrelCommand *command, const Kest
     };
     if (!kestrel_team_agree(team, kestrel_blas_prepare(&job, error), error)) {
         return;
+    }
+    if (kestrel_team_rank(team) == 0) {
+        kestrel_overrides_notice_idle(&job, command, task->assignments);
     }
     g_autoptr(JsonObject) summary = command->execute(&job, error);
     if (!summary || kestrel_team_rank(team) != 0) {

@@ -2,7 +2,6 @@
 
 #include "base/json.h"
 #include "modes/plan.h"
-#include "simulation/simulation.h"
 #include <math.h>
 #include <string.h>
 
@@ -96,4 +95,18 @@ double kestrel_measure_bytes(const char *name, const KestrelConfig *config) {
     g_autoptr(KestrelSimulation) simulation =
         strcmp(name, "run") == 0 ? kestrel_simulation_new(config, NULL, 1, &refusal) : NULL;
     return simulation ? kestrel_simulation_bytes(simulation) : 0;
+}
+
+gboolean kestrel_measure_check_run(const KestrelConfig *config, const KestrelSimulation *simulation,
+                                   GError **error) {
+    size_t count = 0;
+    const KestrelColumn *columns = kestrel_simulation_columns(simulation, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (columns[i].role == KESTREL_COLUMN_ENERGY) {
+            return TRUE;
+        }
+    }
+    return kestrel_refuse(kestrel_config_section(config, "run"), "plugins", error,
+                          "the measure \"run\" needs a diagnostic that measures the energy, and "
+                          "initial data to excite the modes; see `kestrel plugins`");
 }

@@ -3,6 +3,7 @@
 #define KESTREL_SEARCH_MEASURE_H
 
 #include "job/job.h"
+#include "simulation/simulation.h"
 
 /* The range of a `measure` key. */
 #define KESTREL_MEASURES "estimate|modes|run"
@@ -25,5 +26,9 @@ JsonObject *kestrel_measure(const KestrelJob *job, const char *name, KestrelConf
 
 /* About how much memory the measure needs, for KestrelRound. `config` must be validated. */
 double kestrel_measure_bytes(const char *name, const KestrelConfig *config);
+
+/* Refuses an evolution that could give no growth rate, however long it ran. */
+gboolean kestrel_measure_check_run(const KestrelConfig *config, const KestrelSimulation *simulation,
+                                   GError **error);
 
 #endif

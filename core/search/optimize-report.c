@@ -58,10 +58,10 @@ JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum) {
     JsonObject *parameters = kestrel_json_object(summary, "parameters");
     JsonArray *at_bounds = kestrel_json_array(summary, "at_bounds");
     for (int axis = 0; axis < space->rank; axis++) {
-        kestrel_json_set_real(parameters, space->bounds[axis].name,
+        kestrel_json_set_real(parameters, space->axes[axis].name,
                               kestrel_space_value(space, point, axis));
         if (fmin(point[axis], 1 - point[axis]) < 1e-3) {
-            json_array_add_string_element(at_bounds, space->bounds[axis].name);
+            json_array_add_string_element(at_bounds, space->axes[axis].name);
         }
     }
     gint64 evaluations = 0;
@@ -88,7 +88,7 @@ static void searches_table(const KestrelOptimum *optimum, GString *csv) {
         kestrel_csv_text(csv, numbers[k]);
     }
     for (int axis = 0; axis < space->rank; axis++) {
-        kestrel_csv_text(csv, space->bounds[axis].name);
+        kestrel_csv_text(csv, space->axes[axis].name);
     }
     kestrel_csv_end_row(csv);
     for (guint i = 0; i < optimum->cases->len; i++) {

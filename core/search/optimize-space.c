@@ -3,7 +3,6 @@
 #include "config/typed.h"
 #include "config/value.h"
 #include "search/measure.h"
-#include "search/sweep-grid.h"
 #include "simulation/simulation.h"
 
 static const KestrelParameter parameters[] = {
@@ -30,7 +29,7 @@ static const KestrelParameter parameters[] = {
 
 static gboolean read_interval(KestrelBound *bound, const KestrelParameter *target, const char *text,
                               GError **error) {
-    const KestrelParameter interval = {bound->key, KESTREL_INTERVAL, .range = target->range};
+    const KestrelParameter interval = {target->name, KESTREL_INTERVAL, .range = target->range};
     KestrelValue value;
     if (!kestrel_value_read(&value, &interval, text, error)) {
         return FALSE;
@@ -42,31 +41,34 @@ static gboolean read_interval(KestrelBound *bound, const KestrelParameter *targe
            kestrel_fail(error, KESTREL_ERROR_INPUT, "needs a lower bound, and then a higher one");
 }
 
-static gboolean read_bound(KestrelBound *bound, const KestrelConfig *config, GError **error) {
-    if (!strchr(bound->name, '.')) {
+static gboolean read_bound(KestrelSpace *space, int index, GError **error) {
+    KestrelSweepAxis *axis = &space->axes[index];
+    if (!strchr(axis->name, '.')) {
         g_autoptr(GPtrArray) names = g_ptr_array_new_null_terminated(1, NULL, TRUE);
         for (const KestrelParameter *parameter = parameters; parameter->name; parameter++) {
             g_ptr_array_add(names, (char *)parameter->name);
         }
-        g_autofree char *hint = kestrel_suggest(bound->name, (const char *const *)names->pdata);
+        g_autofree char *hint = kestrel_suggest(axis->name, (const char *const *)names->pdata);
         return kestrel_fail(error, KESTREL_ERROR_INPUT,
                             "is neither a setting nor a key to vary, written as section.key; %s",
                             hint);
     }
-    KestrelSweepAxis axis = {.name = bound->name, .item = -1};
-    const gboolean known = kestrel_sweep_read_target(&axis, config, error);
-    bound->section = axis.section;
-    bound->key = axis.key;
-    if (!known) {
+    if (!kestrel_sweep_read_target(axis, space->config, error) ||
+        !kestrel_sweep_check_overlap(space->axes, axis, error)) {
         return FALSE;
     }
-    if (axis.parameter.type != KESTREL_REAL || axis.item >= 0) {
+    if (axis->parameter.type == KESTREL_REALS || axis->parameter.type == KESTREL_INTERVAL) {
+        return kestrel_fail(error, KESTREL_ERROR_INPUT,
+                            "is a list; name one of its numbers, as in %s.1", axis->name);
+    }
+    if (axis->parameter.type != KESTREL_REAL) {
         return kestrel_fail(error, KESTREL_ERROR_INPUT,
                             "only a key that holds one real number can be optimized; try the "
                             "values of this one with `kestrel sweep`");
     }
-    const char *text = kestrel_get_text(kestrel_config_section(config, "optimize"), bound->name);
-    return read_interval(bound, &axis.parameter, text, error);
+    const char *text =
+        kestrel_get_text(kestrel_config_section(space->config, "optimize"), axis->name);
+    return read_interval(&space->bounds[index], &axis->parameter, text, error);
 }
 
 static gboolean read_bounds(KestrelSpace *space, const KestrelSection *section, GError **error) {
@@ -76,10 +78,9 @@ static gboolean read_bounds(KestrelSpace *space, const KestrelSection *section, 
             return kestrel_refuse(section, *name, error, "at most %d keys can be varied",
                                   KESTREL_MAX_VARIED);
         }
-        KestrelBound *bound = &space->bounds[space->rank++];
-        bound->name = *name;
+        space->axes[space->rank] = (KestrelSweepAxis){.name = *name, .item = -1};
         g_autoptr(GError) cause = NULL;
-        if (!read_bound(bound, space->config, &cause)) {
+        if (!read_bound(space, space->rank++, &cause)) {
             ok = kestrel_refuse(section, *name, error, "%s", cause->message);
         }
     }
@@ -95,7 +96,8 @@ static gboolean check(const KestrelSection *section, const KestrelConfig *config
 const KestrelSchema kestrel_optimize_schema = {
     .name = "optimize",
     .parameters = parameters,
-    .other_keys = "section.key = lower, upper: a real parameter to vary, and its bounds",
+    .other_keys = "section.key = lower, upper: a real parameter to vary, and its bounds. "
+                  "section.key.item is one number of a list",
     .check = check,
 };
 
@@ -106,15 +108,15 @@ static gboolean check_use(const KestrelSpace *space, const KestrelSection *secti
         kestrel_get_words(kestrel_config_section(space->config, "run"), "plugins");
     const KestrelCatalog *catalog = kestrel_config_catalog(space->config);
     gboolean ok = TRUE;
-    for (const KestrelBound *bound = space->bounds; bound < space->bounds + space->rank; bound++) {
-        const KestrelCommand *command = kestrel_command_find(bound->section);
-        if (kestrel_catalog_find(catalog, bound->section) &&
-            !g_strv_contains(listed, bound->section)) {
-            ok = kestrel_refuse(section, bound->name, error,
+    for (const KestrelSweepAxis *axis = space->axes; axis < space->axes + space->rank; axis++) {
+        const KestrelCommand *command = kestrel_command_find(axis->section);
+        if (kestrel_catalog_find(catalog, axis->section) &&
+            !g_strv_contains(listed, axis->section)) {
+            ok = kestrel_refuse(section, axis->name, error,
                                 "has no effect, because run.plugins does not list \"%s\"",
-                                bound->section);
+                                axis->section);
         } else if (command && command->schema && command != kestrel_command_find(space->measure)) {
-            ok = kestrel_refuse(section, bound->name, error, "has no effect on the measure \"%s\"",
+            ok = kestrel_refuse(section, axis->name, error, "has no effect on the measure \"%s\"",
                                 space->measure);
         }
     }
@@ -153,7 +155,7 @@ KestrelSpace *kestrel_space_read(const KestrelConfig *config, GError **error) {
 
 void kestrel_space_free(KestrelSpace *space) {
     for (int axis = 0; space && axis < space->rank; axis++) {
-        g_free(space->bounds[axis].section);
+        g_free(space->axes[axis].section);
     }
     g_free(space);
 }
@@ -165,13 +167,15 @@ double kestrel_space_value(const KestrelSpace *space, const double *point, int a
 }
 
 KestrelConfig *kestrel_space_config(const KestrelSpace *space, const double *point) {
-    KestrelConfig *config = kestrel_config_copy(space->config);
+    char numbers[KESTREL_MAX_VARIED][G_ASCII_DTOSTR_BUF_SIZE];
+    const char *texts[KESTREL_MAX_VARIED] = {0};
+    for (int axis = 0; axis < space->rank; axis++) {
+        texts[axis] = kestrel_format_real(numbers[axis], kestrel_space_value(space, point, axis));
+    }
+    KestrelConfig *config =
+        kestrel_sweep_vary(space->config, space->axes, (size_t)space->rank, texts);
     kestrel_config_remove(config, "optimize", NULL);
     kestrel_config_remove(config, "sweep", NULL);
-    for (int axis = 0; axis < space->rank; axis++) {
-        kestrel_config_set_real(config, space->bounds[axis].section, space->bounds[axis].key,
-                                kestrel_space_value(space, point, axis));
-    }
     return config;
 }
 

@@ -3,15 +3,13 @@
 #define KESTREL_SEARCH_OPTIMIZE_SPACE_H
 
 #include "modes/plan.h"
+#include "search/sweep-grid.h"
 
 enum { KESTREL_MAX_VARIED = 32 };
 
 extern const KestrelSchema kestrel_optimize_schema;
 
 typedef struct {
-    const char *name; /* section.key */
-    char *section;
-    const char *key;
     double lower, upper;
 } KestrelBound;
 
@@ -20,6 +18,7 @@ typedef struct {
     const KestrelConfig *config;
     const char *measure;
     int rank;
+    KestrelSweepAxis axes[KESTREL_MAX_VARIED]; /* without values */
     KestrelBound bounds[KESTREL_MAX_VARIED];
     gint64 seed;
     int starts, rounds;

@@ -35,7 +35,8 @@ static gboolean accepts(const KestrelJob *job, const char *measure, KestrelConfi
     }
     if (g_str_equal(measure, "run")) {
         g_autoptr(KestrelSimulation) simulation = kestrel_simulation_new(config, NULL, 1, error);
-        return simulation && kestrel_run_check(config, simulation, error);
+        return simulation && kestrel_measure_check_run(config, simulation, error) &&
+               kestrel_run_check(config, simulation, error);
     }
     const KestrelJob quiet = {.threads = job->threads};
     g_autoptr(JsonObject) summary = kestrel_measure_summary(&quiet, measure, config, error);

@@ -118,9 +118,9 @@ static gboolean same_key(const KestrelSweepAxis *a, const KestrelSweepAxis *b) {
     return a->key && b->key && strcmp(a->section, b->section) == 0 && strcmp(a->key, b->key) == 0;
 }
 
-static gboolean check_overlap(const KestrelSweep *sweep, const KestrelSweepAxis *axis,
-                              GError **error) {
-    for (const KestrelSweepAxis *other = sweep->axes; other < axis; other++) {
+gboolean kestrel_sweep_check_overlap(const KestrelSweepAxis *axes, const KestrelSweepAxis *axis,
+                                     GError **error) {
+    for (const KestrelSweepAxis *other = axes; other < axis; other++) {
         if (same_key(axis, other) &&
             (axis->item == other->item || MIN(axis->item, other->item) < 0)) {
             return kestrel_fail(error, KESTREL_ERROR_INPUT, "is varied already, as %s",
@@ -145,7 +145,7 @@ KestrelSweep *kestrel_sweep_read(const KestrelConfig *config, GError **error) {
         *axis = (KestrelSweepAxis){.name = names[k], .item = -1};
         g_autoptr(GError) cause = NULL;
         if (!kestrel_sweep_read_target(axis, config, &cause) ||
-            !check_overlap(sweep, axis, &cause) ||
+            !kestrel_sweep_check_overlap(sweep->axes, axis, &cause) ||
             !read_values(axis, kestrel_get_text(section, axis->name), &cause)) {
             ok = kestrel_refuse(section, axis->name, error, "%s", cause->message);
         } else if ((cases *= axis->values->len) > KESTREL_MAX_SWEEP_CASES) {
@@ -183,32 +183,37 @@ size_t kestrel_sweep_position(const KestrelSweep *sweep, size_t axis, size_t ind
     return index % sweep->axes[axis].values->len;
 }
 
-static const char *text_of(const KestrelSweep *sweep, size_t axis, size_t index) {
-    return sweep->axes[axis].values->pdata[kestrel_sweep_position(sweep, axis, index)];
-}
-
-/* The config's list, with every item that the sweep varies replaced. */
-static char *list_of(const KestrelSweep *sweep, const KestrelSweepAxis *axis, size_t index) {
+char *kestrel_sweep_list(const KestrelConfig *source, const KestrelSweepAxis *axis,
+                         const KestrelSweepAxis *axes, size_t rank, const char *const *texts) {
     g_autofree char *given =
-        kestrel_section_format(kestrel_config_section(sweep->config, axis->section), axis->key);
+        kestrel_section_format(kestrel_config_section(source, axis->section), axis->key);
     g_auto(GStrv) items = g_strsplit(given, ", ", -1);
-    for (size_t k = 0; k < sweep->rank; k++) {
-        if (same_key(axis, &sweep->axes[k])) {
-            g_free(items[sweep->axes[k].item]);
-            items[sweep->axes[k].item] = g_strdup(text_of(sweep, k, index));
+    for (size_t k = 0; k < rank; k++) {
+        if (same_key(axis, &axes[k])) {
+            g_free(items[axes[k].item]);
+            items[axes[k].item] = g_strdup(texts[k]);
         }
     }
     return g_strjoinv(", ", items);
 }
 
-KestrelConfig *kestrel_sweep_config(const KestrelSweep *sweep, size_t index) {
-    KestrelConfig *config = kestrel_config_copy(sweep->config);
-    for (size_t k = 0; k < sweep->rank; k++) {
-        const KestrelSweepAxis *axis = &sweep->axes[k];
-        g_autofree char *list = axis->item >= 0 ? list_of(sweep, axis, index) : NULL;
-        kestrel_config_set(config, axis->section, axis->key,
-                           list ? list : text_of(sweep, k, index));
+KestrelConfig *kestrel_sweep_vary(const KestrelConfig *source, const KestrelSweepAxis *axes,
+                                  size_t rank, const char *const *texts) {
+    KestrelConfig *config = kestrel_config_copy(source);
+    for (size_t k = 0; k < rank; k++) {
+        g_autofree char *list =
+            axes[k].item >= 0 ? kestrel_sweep_list(source, &axes[k], axes, rank, texts) : NULL;
+        kestrel_config_set(config, axes[k].section, axes[k].key, list ? list : texts[k]);
     }
+    return config;
+}
+
+KestrelConfig *kestrel_sweep_config(const KestrelSweep *sweep, size_t index) {
+    g_autofree const char **texts = g_new(const char *, sweep->rank);
+    for (size_t k = 0; k < sweep->rank; k++) {
+        texts[k] = sweep->axes[k].values->pdata[kestrel_sweep_position(sweep, k, index)];
+    }
+    KestrelConfig *config = kestrel_sweep_vary(sweep->config, sweep->axes, sweep->rank, texts);
     kestrel_config_remove(config, "sweep", NULL);
     return config;
 }

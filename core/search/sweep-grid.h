@@ -28,6 +28,17 @@ typedef struct {
 gboolean kestrel_sweep_read_target(KestrelSweepAxis *axis, const KestrelConfig *config,
                                    GError **error);
 
+/* Refuses `axis` if one of those from `axes` up to it varies the same value. */
+gboolean kestrel_sweep_check_overlap(const KestrelSweepAxis *axes, const KestrelSweepAxis *axis,
+                                     GError **error);
+/* The list in `source` of which `axis` is an item, with texts[k] for each axes[k] that is one too.
+ */
+char *kestrel_sweep_list(const KestrelConfig *source, const KestrelSweepAxis *axis,
+                         const KestrelSweepAxis *axes, size_t rank, const char *const *texts);
+/* A copy of the validated `source` in which axes[k] has the value texts[k]. Thread-safe. */
+KestrelConfig *kestrel_sweep_vary(const KestrelConfig *source, const KestrelSweepAxis *axes,
+                                  size_t rank, const char *const *texts);
+
 /* The config must outlive it. */
 KestrelSweep *kestrel_sweep_read(const KestrelConfig *config, GError **error);
 void kestrel_sweep_free(KestrelSweep *sweep);

@@ -42,6 +42,21 @@ static gboolean find_valid_case(const KestrelSweep *sweep, size_t *index, GError
                           "no case is valid; the first gives\n%s", first ? first->message : "");
 }
 
+/* Every case has the same diagnostics, unless the sweep varies the plugins. */
+static gboolean check_run(const KestrelSweep *sweep, size_t index, GError **error) {
+    if (!g_strv_contains(sweep->measures, "run") ||
+        kestrel_given(kestrel_config_section(sweep->config, "sweep"), "run.plugins")) {
+        return TRUE;
+    }
+    g_autoptr(KestrelConfig) config = kestrel_sweep_config(sweep, index);
+    g_autoptr(GError) refusal = NULL; /* becomes a marked row */
+    g_autoptr(KestrelSimulation) simulation =
+        kestrel_config_revalidate(config, &refusal)
+            ? kestrel_simulation_new(config, NULL, 1, &refusal)
+            : NULL;
+    return !simulation || kestrel_measure_check_run(config, simulation, error);
+}
+
 static gboolean check_input(const KestrelSweep *sweep, const KestrelJob *job, size_t *valid,
                             GError **error) {
     if (sweep->rank == 0) {
@@ -53,7 +68,7 @@ static gboolean check_input(const KestrelSweep *sweep, const KestrelJob *job, si
         ok = check_effect(sweep, &sweep->axes[k], error) && ok;
     }
     const double results = (double)sweep->cases * g_strv_length((char **)sweep->measures);
-    return ok && find_valid_case(sweep, valid, error) &&
+    return ok && find_valid_case(sweep, valid, error) && check_run(sweep, *valid, error) &&
            kestrel_memory_check(results * bytes_per_result, kestrel_team_local_size(job->team),
                                 "the table of this sweep", error);
 }

@@ -62,6 +62,29 @@ def test_json_stays_valid_for_a_name_that_is_not_utf8():
 
 
 @pytest.mark.sanitize
+@pytest.mark.sanitize
+def test_set_takes_one_number_of_a_list(kestrel, pulse):
+    items = {"domain.range": "0.2, 3", "Domain.Range.upper": "3/2", "spectral.points.1": 12}
+    whole = {"domain.range": "0.2, 1.5", "spectral.points": 12}
+    assert kestrel.json("check", pulse, settings=items) == kestrel.json(
+        "check", pulse, settings=whole
+    )
+    wrong = {"domain.range.3": 2, "domain.range.2": "2, 3", "kst.gamma.1": 0, "kst.gama": 0}
+    assert len(kestrel("check", pulse, settings=wrong, code=2).stderr.splitlines()) == len(wrong)
+
+
+@pytest.mark.parametrize(
+    "command, settings, idle",
+    [
+        ("check", {"kerr-schild.spin": 0.5, "kst.gamma": 0, "domain.j": 2}, 2),
+        ("compare", {"upwind.points": 60, "upwind.order": 3}, 0),
+        ("sweep", {"sweep.kst.gamma": 0, "sweep.measure": "estimate", "kst.gamma": 1}, 1),
+    ],
+)
+def test_a_set_without_effect_gets_a_notice(kestrel, pulse, command, settings, idle):
+    assert kestrel(command, pulse, settings=settings).stderr.count("has no effect") == idle
+
+
 def test_results_get_numbered_folders(kestrel, pulse):
     def folder(*options):
         return kestrel.json("run", pulse, *options)["output"]

@@ -124,6 +124,9 @@ def test_bad_grids_are_refused(kestrel):
     twice = kestrel.write(ESTIMATE + "domain.range.2 = 2\ndomain.range.upper = 3\n")
     assert "varied already" in kestrel("sweep", twice, code=2).stderr
     assert "no key to vary" in kestrel("sweep", kestrel.write(LINE), code=2).stderr
+    unmeasured = {"sweep.measure": "run"}
+    done = kestrel("sweep", EXAMPLES / "search.ini", settings=unmeasured, code=2)
+    assert "measures the energy" in done.stderr
     outside = kestrel.write(ESTIMATE + "estimate.at = -2, -1\n")
     assert "every case is refused" in kestrel("sweep", outside, code=2).stderr
 

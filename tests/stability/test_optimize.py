@@ -74,6 +74,15 @@ def test_the_papers_minimum_whatever_the_threads(kestrel):
     kestrel("run", "out/best.ini", "--output", "run", settings={"run.end_time": 0.01})
 
 
+def test_one_number_of_a_list(kestrel):
+    """The estimate on Rindler space grows with x, so it is least at the lower bound."""
+    text = RINDLER.partition("kst.zeta")[0] + "estimate.at.1 = 0.5, 1\n"
+    summary = optimize(kestrel, text, {"optimize.starts": 1})
+    assert summary["parameters"] == pytest.approx({"estimate.at.1": 0.5}, abs=1e-3)
+    rate = kestrel.json("estimate", "out/best.ini")["growth_rate"]
+    assert rate == summary["growth_rate"] < kestrel.json("estimate", "test.ini")["growth_rate"]
+
+
 def test_points_without_a_rate_are_passed_over(kestrel):
     """There is no symmetrizer, and so no estimate, outside -5/3 < zeta < 0."""
     summary = optimize(kestrel, RINDLER, {"optimize.kst.zeta": "-2, 1.5", "optimize.seed": 3})
@@ -145,6 +154,9 @@ def test_resume_repeats_no_case_and_changes_no_bit(kestrel):
         ({"optimize.start": 3}, 'did you mean "starts"'),
         ({"optimize.kst.gamma": "1, 0"}, "kst.gamma"),
         ({"optimize.spectral.points": "8, 20"}, "one real number"),
+        ({"optimize.domain.range": "5, 9"}, "domain.range.1"),
+        ({"optimize.domain.range.2": "5, 9", "optimize.domain.range.upper": "5, 9"}, "already"),
+        ({"optimize.measure": "run"}, "measures the energy"),
         ({"optimize.kerr-schild.mass": "1, 2"}, "has no effect"),
         ({"optimize.kst.eta": "1, 2"}, "eta"),
         ({"optimize.run_plugins": "gausian"}, 'no plugin "gausian"'),
