@@ -11,8 +11,8 @@ CONFIGS = sorted(path for path in EXAMPLES.rglob("*.ini") if path.parent.name !=
 
 
 def first_of(values):
-    """The first item of a list or range, which may be a quoted list itself."""
-    return re.match(r'"[^"]*"|[^,:]*', values)[0]
+    """The first item of a list or range. Quoted lists stay, as one alone would lose its quotes."""
+    return " ".join(values.split()) if '"' in values else re.split("[,:]", values)[0]
 
 
 def shortened(kestrel, path, command):
