@@ -69,11 +69,13 @@ gboolean kestrel_overrides_apply(KestrelConfig *config, const KestrelCatalog *ca
     return kestrel_config_validate(config, catalog, kestrel_schemas(), error) && ok;
 }
 
-static gboolean is_swept(const KestrelConfig *config, const KestrelCommand *command,
-                         const char *name) {
-    return g_str_equal(command->name, "sweep") &&
-           g_strv_contains(kestrel_section_other_keys(kestrel_config_section(config, "sweep")),
-                           name);
+/* Whether the command's own section names this key, as those of sweep and optimize do. */
+static gboolean is_varied(const KestrelConfig *config, const KestrelCommand *command,
+                          const char *name) {
+    return command->schema && command->schema->other_keys &&
+           g_strv_contains(
+               kestrel_section_other_keys(kestrel_config_section(config, command->schema->name)),
+               name);
 }
 
 /* Searches bring in plugins that run.plugins does not list. */
@@ -82,7 +84,7 @@ static gboolean is_used(const KestrelConfig *config, const KestrelCommand *comma
     const KestrelSection *run = kestrel_config_section(config, "run");
     const KestrelSection *own = kestrel_config_section(config, command->name);
     return g_strv_contains(kestrel_get_words(run, "plugins"), plugin->name) ||
-           is_swept(config, command, "run.plugins") ||
+           is_varied(config, command, "run.plugins") ||
            (g_str_equal(command->name, "compare") && plugin->kind == KESTREL_DISCRETIZATION) ||
            (g_str_equal(command->name, "optimize") &&
             g_strv_contains(kestrel_get_words(own, "run_plugins"), plugin->name));
@@ -100,16 +102,16 @@ void kestrel_overrides_notice_idle(const KestrelJob *job, const KestrelCommand *
             kestrel_job_notice(job, "--set %s has no effect, since run.plugins does not list %s",
                                name, section);
         } else if (g_str_equal(name, "domain.j") && !g_str_equal(geometry, "multipole") &&
-                   !is_swept(config, command, "domain.geometry")) {
+                   !is_varied(config, command, "domain.geometry")) {
             kestrel_job_notice(job,
                                "--set domain.j has no effect on a %s; it is for geometry = "
                                "multipole, and modes.j chooses the j of `kestrel modes`",
                                geometry);
-        } else if (is_swept(config, command, name)) {
+        } else if (is_varied(config, command, name)) {
             kestrel_job_notice(job,
-                               "--set %s has no effect, since [sweep] varies that key; add --unset "
-                               "sweep.%s to hold it fixed",
-                               name, name);
+                               "--set %s has no effect, since [%s] varies that key; add --unset "
+                               "%s.%s to hold it fixed",
+                               name, command->name, command->name, name);
         }
     }
 }

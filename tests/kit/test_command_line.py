@@ -12,6 +12,12 @@ from conftest import BUILD, KESTREL, ROOT
 from kit_support import PULSE, shell
 
 ENDLESS = {"run.end_time": 1e6, "run.output_interval": 10, "run.time_step": 1e-4}
+TINY_SEARCH = {
+    "optimize.kst.gamma": "-1, 0",
+    "optimize.measure": "estimate",
+    "optimize.starts": 1,
+    "estimate.at": 1,
+}
 
 
 @pytest.fixture
@@ -79,6 +85,7 @@ def test_set_takes_one_number_of_a_list(kestrel, pulse):
         ("check", {"kerr-schild.spin": 0.5, "kst.gamma": 0, "domain.j": 2}, 2),
         ("compare", {"upwind.points": 60, "upwind.order": 3}, 0),
         ("sweep", {"sweep.kst.gamma": 0, "sweep.measure": "estimate", "kst.gamma": 1}, 1),
+        ("optimize", {**TINY_SEARCH, "kst.gamma": 1, "gaussian.seed": 2}, 1),
     ],
 )
 def test_a_set_without_effect_gets_a_notice(kestrel, pulse, command, settings, idle):
