@@ -90,6 +90,11 @@ static gboolean read_points(KestrelModesPlan *plan, GError **error) {
     if (count == 0) {
         return kestrel_refuse(section, "points", error, "is needed");
     }
+    if (points[0] < 2) {
+        return kestrel_refuse(section, "points", error,
+                              "`modes` needs more than one point along x or r, as it compares two "
+                              "resolutions");
+    }
     void *self = NULL;
     if (!kestrel_plugin_create(plugin, plan->config, NULL, &self, error)) {
         return FALSE;

@@ -380,3 +380,10 @@ def test_what_has_no_meaning_is_refused(kestrel, config, settings, cause):
     code = 1 if "matrix" in cause else 2
     assert cause in kestrel("modes", config, "--output", "no", settings=settings, code=code).stderr
     assert not (kestrel.folder / "no").exists()
+
+
+@pytest.mark.sanitize
+def test_a_periodic_line_of_one_point_is_refused(kestrel):
+    settings = {"run.plugins": "kst, minkowski, spectral, periodic", "spectral.points": 1}
+    done = kestrel("modes", EXAMPLES / "rindler.ini", settings=settings, code=2)
+    assert "more than one point" in done.stderr
