@@ -48,7 +48,7 @@ def test_results_describe_themselves_and_repeat(kestrel):
 
 
 def test_the_example_in_the_manual_runs(kestrel, monkeypatch, capsys):
-    run(kestrel, "results/rindler")
+    run(kestrel, "results/rindler-run")
     code = re.search(r"```python\n(.*?)```", (ROOT / "docs/results.md").read_text(), re.S)[1]
     monkeypatch.chdir(kestrel.folder)
     exec(code, {})
