@@ -14,6 +14,13 @@ KESTREL = BUILD / "kestrel"
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 
+# `meson test` points this at the build tree, whose library an installed command would then load.
+os.environ["LD_LIBRARY_PATH"] = os.pathsep.join(
+    folder
+    for folder in os.environ.get("LD_LIBRARY_PATH", "").split(os.pathsep)
+    if folder and not Path(folder).resolve().is_relative_to(BUILD)
+)
+
 
 def read_csv(path):
     """The rows of a CSV file, as dictionaries of text."""
