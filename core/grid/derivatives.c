@@ -103,7 +103,8 @@ static void differentiate_radial(const KestrelGrid *grid, const KestrelGridInput
         differentiate_along(grid, input, line, 0, tile, tile - block * across, block,
                             gradient[round ? 2 : 0], work->jump[0] + at);
         if (round) {
-            const double(*frame)[3] = grid->sphere ? grid->sphere->frames[tile % across] : on_axis;
+            const double(*frame)[3] =
+                grid->sphere ? (const double(*)[3])grid->sphere->frames[tile % across] : on_axis;
             grid->simd->to_cartesian(grid->size, frame, inverse_radius, gradient);
         }
     }

@@ -2,7 +2,7 @@
 #ifndef KESTREL_MODES_BLOCK_H
 #define KESTREL_MODES_BLOCK_H
 
-#include <complex.h>
+#include "base/complex.h"
 #include <glib.h>
 
 /* A column-major operator on unknowns [point][field]. */
