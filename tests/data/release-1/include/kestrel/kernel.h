@@ -1,0 +1,144 @@
+/* The pointwise equations of a formulation, written once over `real` (see real.h).
+ *
+ * Compiled as it is, the file works over complex numbers: complete, but slow. Compiled again with
+ * -DKESTREL_VARIANT=NAME -DKESTREL_WIDTH=N and linked into the same module, it gains the fast path
+ * for one instruction set. So everything in the file is static. */
+#ifndef KESTREL_KERNEL_H
+#define KESTREL_KERNEL_H
+
+#ifdef KESTREL_REAL_H
+#error "include <kestrel/kernel.h> before any header that uses `real`"
+#endif
+
+#include <kestrel/formulation.h>
+#include <kestrel/jet.h>
+#include <string.h>
+
+/* The arguments of a kernel. Those that KestrelKernels does not list for it are NULL. */
+typedef struct {
+    const real *u;
+    const real *du[3]; /* ∂_k u */
+    const real *gauge;
+    const real *w;      /* a perturbation of u */
+    const real *normal; /* a one-form n_k, not normalized */
+    const KestrelSpacetime *spacetime;
+    int part;
+} KestrelPoint;
+
+typedef void (*KestrelKernel)(const void *self, const KestrelPoint *point, real *out);
+
+typedef struct {
+    /* u, du, gauge → ∂_t u. It must be linear in du, apart from terms free of it. */
+    KestrelKernel rhs;
+    /* spacetime → u. It may use first derivatives. */
+    KestrelKernel fields;
+    /* spacetime → the fixed functions that the equations need. It may use second derivatives, but
+     * not for values on which A^k depends. Optional. */
+    KestrelKernel gauge;
+    /* u, du, gauge → the components of the constraints. Optional. */
+    KestrelKernel constraints;
+    /* u, gauge, normal → the distinct eigenvalues of n_k A^k, in any order. Optional. */
+    KestrelKernel speeds;
+    /* u, gauge, w, part → S w, such that the energy density is the plain sum of w[α] out[α]. `part`
+     * is a sub-symmetrizer, with its weight, or KESTREL_WHOLE. Optional. */
+    KestrelKernel symmetrizer;
+} KestrelKernels;
+
+/* Loops over tensor indices. They are unrolled in the SIMD copies, where components then live in
+ * registers. */
+#if defined(KESTREL_VARIANT) && !defined(KESTREL_NO_UNROLL)
+#define KESTREL_UNROLL _Pragma("GCC unroll 16")
+#define KESTREL_INLINE __attribute__((always_inline)) static inline
+#else
+#define KESTREL_UNROLL
+#define KESTREL_INLINE static inline
+#endif
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are declared as variables */
+#define FOR_N(i, n) KESTREL_UNROLL for (int i = 0; i < (n); i++)
+#define FOR(i) FOR_N(i, 3)
+#define FOR_SYM_N(i, j, n)                                                                         \
+    FOR_N(i, n)                                                                                    \
+    KESTREL_UNROLL for (int j = i; j < (n); j++)
+#define FOR_SYM(i, j) FOR_SYM_N(i, j, 3) /* i <= j */
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+/* The place of T_ij among the components of a symmetric tensor in n dimensions. */
+KESTREL_INLINE int kestrel_pair(int i, int j, int n) {
+    return i <= j ? i * (2 * n - 1 - i) / 2 + j : j * (2 * n - 1 - j) / 2 + i;
+}
+
+/* Inverts a symmetric matrix, and returns its determinant. */
+KESTREL_INLINE real kestrel_invert(real g[3][3], real inverse[3][3]) {
+    FOR_SYM(i, j) {
+        inverse[i][j] = g[(i + 1) % 3][(j + 1) % 3] * g[(i + 2) % 3][(j + 2) % 3] -
+                        g[(i + 1) % 3][(j + 2) % 3] * g[(i + 2) % 3][(j + 1) % 3];
+    }
+    const real det = g[0][0] * inverse[0][0] + g[0][1] * inverse[0][1] + g[0][2] * inverse[0][2];
+    const real scale = 1 / det;
+    FOR_SYM(i, j) {
+        inverse[j][i] = inverse[i][j] = scale * inverse[i][j];
+    }
+    return det;
+}
+
+static inline KestrelKernel kestrel_kernel_find(const KestrelKernels *kernels, KestrelKernelId id) {
+    const KestrelKernel list[] = {kernels->rhs,         kernels->fields, kernels->gauge,
+                                  kernels->constraints, kernels->speeds, kernels->symmetrizer};
+    return (size_t)id < G_N_ELEMENTS(list) ? list[id] : NULL;
+}
+
+static inline void kestrel_kernel_apply(KestrelKernel kernel, const void *self,
+                                        const void *const input[KESTREL_CALL_INPUTS], int part,
+                                        void *output) {
+    const KestrelPoint point = {
+        input[0], {input[1], input[2], input[3]}, input[4], input[5], input[6], input[7], part};
+    kernel(self, &point, output);
+}
+
+static inline void kestrel_kernel_call(KestrelKernel kernel, const void *self,
+                                       const KestrelCall *call) {
+#if !defined(KESTREL_VARIANT) || KESTREL_WIDTH == 8
+    kestrel_kernel_apply(kernel, self, call->input, call->part, call->output);
+#else
+    /* A tile holds several vectors of this width, which take turns. */
+    enum { TURNS = KESTREL_LANES / KESTREL_WIDTH };
+    real packed[6 * KESTREL_MAX_COMPONENTS + 3 + KESTREL_SPACETIME_SIZE];
+    real output[KESTREL_MAX_COMPONENTS];
+    for (int turn = 0; turn < TURNS; turn++) {
+        const void *input[KESTREL_CALL_INPUTS];
+        real *next = packed;
+        for (int i = 0; i < KESTREL_CALL_INPUTS; i++) {
+            const real *tile = call->input[i];
+            input[i] = tile ? next : NULL;
+            for (int c = 0; tile && c < call->input_size[i]; c++) {
+                *next++ = tile[c * TURNS + turn];
+            }
+        }
+        kestrel_kernel_apply(kernel, self, input, call->part, output);
+        for (int c = 0; c < call->output_size; c++) {
+            ((real *)call->output)[c * TURNS + turn] = output[c];
+        }
+    }
+#endif
+}
+
+#ifdef KESTREL_VARIANT
+#define KESTREL_KERNEL_TABLE G_PASTE(kestrel_kernels_, KESTREL_VARIANT)
+#else
+#define KESTREL_KERNEL_TABLE kestrel_kernels_complex
+#endif
+
+/* KESTREL_KERNELS(.rhs = rhs, .fields = fields, ...); */
+#define KESTREL_KERNELS(...)                                                                       \
+    static const KestrelKernels kestrel_kernels = {__VA_ARGS__};                                   \
+    static gboolean kestrel_kernels_has(KestrelKernelId id) {                                      \
+        return kestrel_kernel_find(&kestrel_kernels, id) != NULL;                                  \
+    }                                                                                              \
+    static void kestrel_kernels_call(KestrelKernelId id, const void *self,                         \
+                                     const KestrelCall *call) {                                    \
+        kestrel_kernel_call(kestrel_kernel_find(&kestrel_kernels, id), self, call);                \
+    }                                                                                              \
+    KESTREL_EXPORT extern const KestrelKernelTable KESTREL_KERNEL_TABLE;                           \
+    const KestrelKernelTable KESTREL_KERNEL_TABLE = {kestrel_kernels_has, kestrel_kernels_call}
+
+#endif

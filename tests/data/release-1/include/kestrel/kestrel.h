@@ -1,0 +1,73 @@
+/* Running a config from another program, as the `kestrel` command does.
+ *
+ *     g_autoptr(KestrelTask) task = kestrel_task_new("run", "schwarzschild.ini");
+ *     kestrel_task_set(task, "kst.gamma=-12");
+ *     if (kestrel_task_run(task, &error))
+ *         rate = kestrel_task_number(task, "growth_rate");
+ *
+ * Tasks share no state. One task is for one thread at a time. */
+#ifndef KESTREL_KESTREL_H
+#define KESTREL_KESTREL_H
+
+#include <kestrel/error.h>
+
+G_BEGIN_DECLS
+
+typedef struct KestrelTask KestrelTask;
+
+const char *kestrel_version(void);
+
+/* `command` is one that takes a config, such as "run" or "modes". Nothing is read or checked until
+ * kestrel_task_run. */
+KestrelTask *kestrel_task_new(const char *command, const char *config_path);
+/* The same with the text of a config. Messages call it `name`. */
+KestrelTask *kestrel_task_new_from_text(const char *command, const char *name, const char *text);
+void kestrel_task_free(KestrelTask *task);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelTask, kestrel_task_free)
+
+/* "section.key=value", as --set takes it. */
+void kestrel_task_set(KestrelTask *task, const char *assignment);
+/* Removes "section.key" or "section" from the config, before any assignment. */
+void kestrel_task_unset(KestrelTask *task, const char *name);
+void kestrel_task_add_plugin_path(KestrelTask *task, const char *path);
+/* 0, the default, stands for OMP_NUM_THREADS or else every CPU that the process may use. */
+void kestrel_task_set_threads(KestrelTask *task, int threads);
+
+typedef enum {
+    KESTREL_TASK_FORCE = 1U << 0U,  /* replace an existing result */
+    KESTREL_TASK_RESUME = 1U << 1U, /* continue it */
+    /* With a NULL folder, use results/CONFIG-COMMAND if the command has results to keep. */
+    KESTREL_TASK_NAME_FOLDER = 1U << 2U,
+} KestrelTaskFlags;
+
+/* Without a folder, a task stores nothing. `flags` combines KestrelTaskFlags. */
+void kestrel_task_set_output(KestrelTask *task, const char *folder, unsigned flags);
+
+/* These callbacks may run on any thread, and at the same time. */
+typedef void (*KestrelProgressFunc)(void *user, double fraction, const char *activity);
+typedef void (*KestrelNoticeFunc)(void *user, const char *message);
+typedef gboolean (*KestrelStopFunc)(void *user);
+void kestrel_task_on_progress(KestrelTask *task, KestrelProgressFunc progress, void *user);
+void kestrel_task_on_notice(KestrelTask *task, KestrelNoticeFunc notice, void *user);
+/* Once `should_stop` returns TRUE, resumable work saves its state and ends with
+ * KESTREL_ERROR_STOPPED. */
+void kestrel_task_on_stop(KestrelTask *task, KestrelStopFunc should_stop, void *user);
+
+/* Reads the config, executes the command, stores the result and draws it. The error's code is the
+ * exit code of the command. It may be called again, and it sets OpenBLAS to one thread. */
+gboolean kestrel_task_run(KestrelTask *task, GError **error);
+
+/* The result of the last run, which the task owns. Work that blew up, disagreed or was stopped has
+ * one too. Without one these give NULL or NaN. */
+
+/* The summary as a JSON object, and as a table for people. */
+const char *kestrel_task_json(const KestrelTask *task);
+const char *kestrel_task_table(const KestrelTask *task);
+/* A number of the summary; NaN if it is null or absent. */
+double kestrel_task_number(const KestrelTask *task, const char *key);
+/* Where the result is stored. */
+const char *kestrel_task_folder(const KestrelTask *task);
+
+G_END_DECLS
+
+#endif

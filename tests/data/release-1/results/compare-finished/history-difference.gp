@@ -1,0 +1,23 @@
+# Edit this file, and run gnuplot on it in its folder.
+set encoding utf8
+data = "./history-difference.dat"
+
+set title "Energy against that of the reference" noenhanced
+set xlabel "time" noenhanced
+set ylabel "relative difference" noenhanced
+set logscale y
+set format y "10^{%T}"
+set key below Left reverse samplen 2.5 height 1 noenhanced
+set grid back lt 1 lc rgb "#e4e4e4"
+set border lc rgb "#555555"
+set tics nomirror out scale 0.6, 0.3 textcolor rgb "#333333"
+
+set terminal svg size 800, 520 font "sans-serif,14" background "white"
+set output "./history-difference.svg"
+plot data index 0 using 1:2 with lines lw 2 lc rgb "#0072b2" title "old-discretization 41" noenhanced, \
+     data index 1 using 1:2 with linespoints lw 2 pt 5 ps 0.8 lc rgb "#d55e00" title "old-discretization 81" noenhanced
+
+set terminal pngcairo size 800, 520 font "sans,11"
+set output "./history-difference.png"
+replot
+unset output
