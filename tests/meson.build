@@ -29,16 +29,14 @@ foreach name, sources : unit_tests
 endforeach
 
 # Debian's pytest and h5py belong to this interpreter, which need not be the first on PATH.
-python = find_program('/usr/bin/python3', 'python3', required: false)
-imports = 'import pytest, numpy, h5py'
-if python.found() and run_command(python, '-c', imports, check: false).returncode() == 0
-  test('end-to-end', python,
-    args: ['-m', 'pytest', '-q'],
-    env: {'KESTREL_BUILD': meson.project_build_root()},
-    workdir: meson.project_source_root(),
-    depends: [kestrel, plugin_modules],
-    suite: 'pytest',
-    is_parallel: false,
-    timeout: 1800,
-  )
-endif
+# Where they are missing, the test fails.
+python = find_program('/usr/bin/python3', required: false)
+test('end-to-end', find_program('env'),
+  args: [python.found() ? python.full_path() : 'python3', '-m', 'pytest', '-q', '-rfEs'],
+  env: {'KESTREL_BUILD': meson.project_build_root()},
+  workdir: meson.project_source_root(),
+  depends: [kestrel, plugin_modules],
+  suite: 'pytest',
+  is_parallel: false,
+  timeout: 1800,
+)
