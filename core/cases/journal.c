@@ -1,8 +1,8 @@
 #include "cases/journal.h"
 
 #include "base/json.h"
+#include "storage/file.h"
 #include "storage/output.h"
-#include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
@@ -24,11 +24,6 @@ static char *record_start(const char *round, size_t index) {
     g_autoptr(JsonNode) node = json_node_init_string(json_node_alloc(), round);
     g_autofree char *name = json_to_string(node, FALSE);
     return g_strdup_printf("{\"round\":%s,\"case\":%zu,\"result\":", name, index);
-}
-
-static gboolean fail_to_write(const KestrelJournal *journal, GError **error) {
-    return kestrel_fail(error, KESTREL_ERROR_SYSTEM, "cannot write %s: %s", journal->path,
-                        g_strerror(errno));
 }
 
 static gboolean check_header(const KestrelJournal *journal, const char *line, GError **error) {
@@ -83,22 +78,15 @@ static gboolean read_records(KestrelJournal *journal, size_t *whole, GError **er
 
 static gboolean write_line(KestrelJournal *journal, const char *line, GError **error) {
     journal->unsynced = TRUE;
-    for (size_t left = strlen(line); left > 0;) {
-        const ssize_t written = write(journal->descriptor, line, left);
-        if (written < 0 && errno != EINTR) {
-            return fail_to_write(journal, error);
-        }
-        line += MAX(written, 0);
-        left -= (size_t)MAX(written, 0);
-    }
-    return TRUE;
+    return kestrel_file_put(journal->descriptor, line, strlen(line)) ||
+           kestrel_file_fail("write", journal->path, error);
 }
 
 static gboolean start_appending(KestrelJournal *journal, size_t whole, GError **error) {
     journal->descriptor = open(journal->path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
     const off_t length = journal->descriptor < 0 ? -1 : lseek(journal->descriptor, 0, SEEK_END);
     if (length < 0 || (length > (off_t)whole && ftruncate(journal->descriptor, (off_t)whole))) {
-        return fail_to_write(journal, error);
+        return kestrel_file_fail("write", journal->path, error);
     }
     g_autofree char *header = g_strdup_printf("{\"format_version\":%d,\"version\":\"%s\"}\n",
                                               FORMAT_VERSION, KESTREL_VERSION);
@@ -122,9 +110,7 @@ void kestrel_journal_free(KestrelJournal *journal) {
     if (!journal) {
         return;
     }
-    if (journal->descriptor >= 0) {
-        close(journal->descriptor);
-    }
+    kestrel_file_close(&journal->descriptor);
     g_hash_table_unref(journal->results);
     g_free(journal->path);
     g_free(journal);
@@ -145,8 +131,8 @@ gboolean kestrel_journal_append(KestrelJournal *journal, const char *round, size
 }
 
 gboolean kestrel_journal_sync(KestrelJournal *journal, GError **error) {
-    if (journal->unsynced && fdatasync(journal->descriptor) != 0) {
-        return fail_to_write(journal, error);
+    if (journal->unsynced && !kestrel_file_sync(journal->descriptor)) {
+        return kestrel_file_fail("write", journal->path, error);
     }
     journal->unsynced = FALSE;
     journal->synced_at = g_get_monotonic_time();

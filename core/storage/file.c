@@ -40,10 +40,14 @@ int kestrel_file_create(const char *temporary) {
     return open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 }
 
+gboolean kestrel_file_sync(int descriptor) {
+    return TEMP_FAILURE_RETRY(fsync(descriptor)) == 0 || errno == EINVAL || errno == ENOTSUP ||
+           errno == ENOSYS;
+}
+
 static gboolean sync_path(const char *path, int flags) {
     kestrel_auto_descriptor file = open(path, flags | O_CLOEXEC);
-    /* EINVAL is a file system that has no such thing as a sync. */
-    return file >= 0 && (fsync(file) == 0 || errno == EINVAL);
+    return file >= 0 && kestrel_file_sync(file);
 }
 
 gboolean kestrel_file_commit(const char *path, const char *previous, GError **error) {

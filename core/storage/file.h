@@ -12,6 +12,9 @@ void kestrel_file_close(int *descriptor);
 gboolean kestrel_file_fail(const char *verb, const char *path, GError **error);
 /* Writes all of the bytes, or sets errno. */
 gboolean kestrel_file_put(int descriptor, const char *bytes, size_t length);
+/* Waits for the disk, or sets errno. A file system that has no such thing as a sync is no failure.
+ */
+gboolean kestrel_file_sync(int descriptor);
 
 /* The hidden name under which `path` is written. */
 char *kestrel_file_temporary(const char *path);

@@ -7,26 +7,36 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-static char *manifest_path(const char *folder) {
-    return g_build_filename(folder, "kestrel.manifest", NULL);
-}
+#define MANIFEST "kestrel.manifest"
+/* Nothing reads or writes this file: on SMB, a lock bars every other descriptor from doing so. */
+#define LOCK ".kestrel-lock"
 
-static int open_manifest(const char *folder) {
-    g_autofree char *path = manifest_path(folder);
+static int open_in(const char *folder, const char *name) {
+    g_autofree char *path = g_build_filename(folder, name, NULL);
     return open(path, O_RDWR | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC, 0666);
 }
 
-int kestrel_manifest_lock(const char *folder, GError **error) {
-    int file = open_manifest(folder);
+static int lock(const char *folder, const char *name, GError **error) {
+    int file = open_in(folder, name);
     if (file < 0) {
         kestrel_file_fail("write in", folder, error);
         return -1;
     }
     /* Any other failure is a file system without locks, which must stay usable. */
-    if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    if (flock(file, LOCK_EX | LOCK_NB) != 0 && (errno == EWOULDBLOCK || errno == EACCES)) {
         kestrel_fail(error, KESTREL_ERROR_INPUT,
                      "%s is in use by another kestrel; wait for it, or choose another --output",
                      folder);
+        kestrel_file_close(&file);
+    }
+    return file;
+}
+
+int kestrel_manifest_lock(const char *folder, GError **error) {
+    int file = lock(folder, LOCK, error);
+    /* A run of release 1 holds its lock on the manifest. */
+    kestrel_auto_descriptor older = file < 0 ? -1 : lock(folder, MANIFEST, error);
+    if (older < 0) {
         kestrel_file_close(&file);
     }
     return file;
@@ -39,7 +49,7 @@ static gboolean stays_inside(const char *name) {
 }
 
 char **kestrel_manifest_names(const char *folder) {
-    g_autofree char *path = manifest_path(folder);
+    g_autofree char *path = g_build_filename(folder, MANIFEST, NULL);
     g_autofree char *text = NULL;
     g_auto(GStrv) lines =
         g_strsplit(g_file_get_contents(path, &text, NULL, NULL) ? text : "", "\n", -1);
@@ -64,9 +74,8 @@ gboolean kestrel_manifest_add(const char *folder, const char *name, GError **err
     /* A line that a full disk cuts short lacks its last quote, and does not spoil the next. */
     g_autofree char *escaped = g_uri_escape_string(name, "/ ", TRUE);
     g_autofree char *line = g_strdup_printf("\n\"%s\"", escaped);
-    kestrel_auto_descriptor file = open_manifest(folder);
-    return (file >= 0 && kestrel_file_put(file, line, strlen(line)) &&
-            (fdatasync(file) == 0 || errno == EINVAL)) ||
+    kestrel_auto_descriptor file = open_in(folder, MANIFEST);
+    return (file >= 0 && kestrel_file_put(file, line, strlen(line)) && kestrel_file_sync(file)) ||
            kestrel_file_fail("write in", folder, error);
 }
 
@@ -98,7 +107,6 @@ gboolean kestrel_manifest_clear(const char *folder, GError **error) {
     if (!remove_files(folder, names, FALSE, error) || !remove_files(folder, names, TRUE, error)) {
         return FALSE;
     }
-    /* The file itself stays, because the lock is on it. */
-    kestrel_auto_descriptor file = open_manifest(folder);
+    kestrel_auto_descriptor file = open_in(folder, MANIFEST);
     return (file >= 0 && ftruncate(file, 0) == 0) || kestrel_file_fail("write in", folder, error);
 }

@@ -1,5 +1,4 @@
-/* The list of the files in an output folder that are Kestrel's own. It is also the folder's lock.
- */
+/* The list of the files in an output folder that are Kestrel's own, and the folder's lock. */
 #ifndef KESTREL_STORAGE_MANIFEST_H
 #define KESTREL_STORAGE_MANIFEST_H
 
