@@ -53,9 +53,25 @@ JsonArray *kestrel_json_array(JsonObject *object, const char *key) {
     return json_object_get_array_member(object, key);
 }
 
+/* JSON-GLib 1.6 passes on 0x1f, and bytes that are not UTF-8. They occur only within strings. */
+static char *escape_bytes(const char *text) {
+    GString *escaped = g_string_new(NULL);
+    for (const char *end = NULL;; text = end + 1) {
+        const gboolean valid = g_utf8_validate(text, -1, &end);
+        g_string_append_len(escaped, text, end - text);
+        if (valid) {
+            break;
+        }
+        g_string_append_printf(escaped, "\\udc%02x", (unsigned char)*end);
+    }
+    g_string_replace(escaped, "\x1f", "\\u001f", 0);
+    return g_string_free(escaped, FALSE);
+}
+
 char *kestrel_json_to_text(JsonObject *object, gboolean pretty) {
     g_autoptr(JsonNode) node = json_node_init_object(json_node_alloc(), object);
-    g_autofree char *text = json_to_string(node, pretty);
+    g_autofree char *raw = json_to_string(node, pretty);
+    g_autofree char *text = escape_bytes(raw);
     /* JSON-GLib 1.6 adds ".0" to any double without a point, and 1e-10.0 is not JSON. Strings are
      * matched too, so that they stay as they are. */
     g_autoptr(GRegex) regex =
@@ -65,7 +81,12 @@ char *kestrel_json_to_text(JsonObject *object, gboolean pretty) {
 
 JsonObject *kestrel_json_from_text(const char *text, GError **error) {
     g_autoptr(GError) cause = NULL;
-    g_autoptr(JsonNode) node = json_from_string(text, &cause);
+    /* JSON-GLib cannot read a lone surrogate. Pairs and escaped backslashes are passed over. */
+    g_autoptr(GRegex) regex =
+        g_regex_new("\\\\(?:\\\\|ud[89ab]..\\\\ud[c-f]..)(*SKIP)(*FAIL)|\\\\ud[89a-f]..",
+                    G_REGEX_RAW | G_REGEX_CASELESS, 0, NULL);
+    g_autofree char *readable = g_regex_replace_literal(regex, text, -1, 0, "\\ufffd", 0, NULL);
+    g_autoptr(JsonNode) node = json_from_string(readable, &cause);
     if (!node || !JSON_NODE_HOLDS_OBJECT(node)) {
         kestrel_fail(error, KESTREL_ERROR_INPUT, "not a JSON object%s%s", cause ? ": " : "",
                      cause ? cause->message : "");

@@ -20,6 +20,8 @@ const char *kestrel_json_get_reason(JsonObject *object, const char *key);
 JsonObject *kestrel_json_object(JsonObject *object, const char *key);
 JsonArray *kestrel_json_array(JsonObject *object, const char *key);
 
+/* Strings may hold any bytes. One that is not UTF-8 is written as \udc80 to \udcff, as Python does
+ * with file names, and is read back as U+FFFD. */
 char *kestrel_json_to_text(JsonObject *object, gboolean pretty);
 JsonObject *kestrel_json_from_text(const char *text, GError **error);
 
