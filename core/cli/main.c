@@ -108,7 +108,7 @@ static gboolean dispatch(const Options *options, const KestrelTeam *team, Answer
     if (!tool) {
         return refuse_command(name, error);
     }
-    return kestrel_team_rank(team) != 0 || run_tool(tool, options, answer, error);
+    return run_tool(tool, options, answer, error);
 }
 
 static int exit_code(const GError *error) {
@@ -118,12 +118,11 @@ static int exit_code(const GError *error) {
 static char *answer_as_json(const Answer *answer, const GError *error) {
     g_autoptr(JsonObject) json = answer->json ? json_object_ref(answer->json) : json_object_new();
     if (error) {
-        g_autofree char *message = g_utf8_make_valid(error->message, -1);
         /* Work that was done but could not be stored must not read as a success. */
         if (!json_object_has_member(json, "status") || exit_code(error) <= KESTREL_ERROR_INPUT) {
             json_object_set_string_member(json, "status", "error");
         }
-        json_object_set_string_member(json, "error", message);
+        json_object_set_string_member(json, "error", error->message);
         json_object_set_int_member(json, "exit_code", exit_code(error));
     }
     g_autofree char *text = kestrel_json_to_text(json, TRUE);
@@ -152,7 +151,13 @@ int main(int argc G_GNUC_UNUSED, char **argv) {
     KestrelTeam *team = NULL;
 
     const gboolean parsed = options_parse(&options, argv, &error);
-    if (kestrel_team_launch(&team, &error) && kestrel_team_agree(team, parsed, &error)) {
+    /* Only a command with a config starts MPI. All else is left to the launcher's first process. */
+    const gboolean collective = parsed && !options.version && !options.help && options.words[0] &&
+                                kestrel_command_find(options.words[0]);
+    if (!collective && !kestrel_launched_first()) {
+        return 0;
+    }
+    if (collective ? kestrel_team_launch(&team, &error) : parsed) {
         dispatch(&options, team, &answer, &error);
     }
     if (kestrel_team_rank(team) == 0) {

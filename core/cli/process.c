@@ -3,6 +3,8 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -20,6 +22,29 @@ static void keep_openblas_serial(void) {
 
 __attribute__((section(".preinit_array"),
                used)) static void (*const before_libraries)(void) = keep_openblas_serial;
+
+/* By default a thread of libgomp spins for milliseconds at a barrier, on a core that the thread it
+ * waits for may need. This count lasts some tens of microseconds, which covers the waits of a run
+ * that has its cores to itself. libgomp asks for it as it is loaded, when it is too early to set a
+ * variable, so the program's own getenv supplies the default. */
+static char spin_count[] = "1000";
+
+static char *find_variable(const char *name) {
+    const size_t length = strlen(name);
+    for (char **entry = environ; entry && *entry; entry++) {
+        if (strncmp(*entry, name, length) == 0 && (*entry)[length] == '=') {
+            return *entry + length + 1;
+        }
+    }
+    return NULL;
+}
+
+char *getenv(const char *name) {
+    char *value = find_variable(name);
+    return !value && strcmp(name, "GOMP_SPINCOUNT") == 0 && !find_variable("OMP_WAIT_POLICY")
+               ? spin_count
+               : value;
+}
 
 void process_prepare(void) {
     (void)signal(SIGXFSZ, SIG_IGN);

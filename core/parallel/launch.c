@@ -8,33 +8,51 @@
 
 #define MODULE_FILE "kestrel-mpi.so"
 
-enum { UNKNOWN_SIZE = -1 };
+/* A launcher is known by the variables that it sets. */
+typedef struct {
+    const char *sign, *rank;
+    const char *size; /* the ranks number at least this */
+    gboolean exact;
+} Launcher;
 
 /* The innermost launcher comes first: inside an allocation, mpirun starts its daemons with srun.
  * SLURM_NTASKS is no sign of a launcher, since the batch script itself has it. */
-static const char *const size_variables[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE",
-                                             "SLURM_STEP_NUM_TASKS"};
+static const Launcher launchers[] = {
+    {"OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE", .exact = TRUE},
+    {"PMI_PORT", "PMI_ID", "MPI_LOCALNRANKS"},
+    {"PMI_SIZE", "PMI_RANK", "PMI_SIZE", .exact = TRUE},
+    {"SLURM_STEP_NUM_TASKS", "SLURM_PROCID", "SLURM_STEP_NUM_TASKS", .exact = TRUE},
+    {"PMIX_RANK", "PMIX_RANK"},
+};
 
-static gint64 launched_ranks(const char **variable) {
+static gint64 number_in(const char *variable) {
+    const char *text = variable ? g_getenv(variable) : NULL;
+    return text ? g_ascii_strtoll(text, NULL, 10) : 0;
+}
+
+/* NULL if this process is known to be alone. */
+static const Launcher *find_launcher(void) {
     const char *declined = g_getenv("KESTREL_NO_MPI");
     if (declined && *declined && strcmp(declined, "0") != 0) {
-        return 1;
+        return NULL;
     }
-    for (size_t i = 0; i < G_N_ELEMENTS(size_variables); i++) {
-        const char *text = g_getenv(size_variables[i]);
-        if (text) {
-            *variable = size_variables[i];
-            return MAX(1, g_ascii_strtoll(text, NULL, 10));
+    for (const Launcher *next = launchers; next < launchers + G_N_ELEMENTS(launchers); next++) {
+        if (g_getenv(next->sign)) {
+            return next->exact && number_in(next->size) <= 1 ? NULL : next;
         }
     }
-    *variable = "PMIX_RANK";
-    return g_getenv(*variable) ? UNKNOWN_SIZE : 1;
+    return NULL;
+}
+
+gboolean kestrel_launched_first(void) {
+    const Launcher *launcher = find_launcher();
+    return !launcher || number_in(launcher->rank) == 0;
 }
 
 /* The module lies below the library's folder: in kestrel/ once installed, in parallel/ as built. */
 static char *find_module(void) {
     Dl_info library;
-    if (!dladdr(size_variables, &library)) {
+    if (!dladdr(launchers, &library)) {
         return NULL;
     }
     g_autofree char *folder = g_path_get_dirname(library.dli_fname);
@@ -104,14 +122,22 @@ static int share_of_cores(const KestrelTeam *team) {
 
 gboolean kestrel_team_launch(KestrelTeam **team, GError **error) {
     *team = NULL;
-    const char *variable = NULL;
-    const gint64 expected = launched_ranks(&variable);
-    if (expected == 1) {
+    const Launcher *launcher = find_launcher();
+    if (!launcher) {
         return TRUE;
     }
+    const char *variable = launcher->sign;
     KestrelTeam joined = {.transport = load_transport(variable, error)};
     if (!joined.transport) {
         return FALSE;
+    }
+    /* MPI would end the process, without a way to reach the other tasks. */
+    if (g_str_has_prefix(variable, "SLURM") && !g_getenv("PMIX_RANK")) {
+        return kestrel_fail(error, KESTREL_ERROR_INPUT,
+                            "%s=%s, but this Slurm step offers no MPI, as in an interactive shell; "
+                            "start the ranks with srun --mpi=pmix or mpirun, or set "
+                            "KESTREL_NO_MPI=1 to run each process by itself",
+                            variable, g_getenv(variable));
     }
     joined.self = joined.transport->start(&joined.ranks);
     if (!joined.self) {
@@ -120,7 +146,9 @@ gboolean kestrel_team_launch(KestrelTeam **team, GError **error) {
     }
     if (joined.ranks.size == 1) {
         joined.transport->finish(joined.self);
-        return expected == UNKNOWN_SIZE ||
+        const gboolean alone =
+            number_in(launcher->rank) == 0 && (!launcher->size || number_in(launcher->size) == 1);
+        return alone ||
                kestrel_fail(error, KESTREL_ERROR_INPUT,
                             "%s=%s, but MPI sees one rank; use the mpirun of the MPI that Kestrel "
                             "was built with, or srun --mpi=pmix, or set KESTREL_NO_MPI=1 to run "

@@ -4,6 +4,9 @@
 
 #include "parallel/team.h"
 
+/* Whether this process is alone or the first of its launcher, judged without starting MPI. */
+gboolean kestrel_launched_first(void);
+
 /* Loads and starts MPI if a launcher started several ranks; otherwise the team is NULL. Call it
  * once. On failure no rank knows of another, so each reports the error itself. */
 gboolean kestrel_team_launch(KestrelTeam **team, GError **error);

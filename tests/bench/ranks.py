@@ -1,14 +1,17 @@
-"""How much faster two ranks are than one, for a shell, a box and a sweep, with one thread each.
+"""How much faster two ranks are than one, for a shell, a box and a sweep, with one thread each;
+and how runs with the default threads fare, alone and side by side.
 
 Usage: ranks.py PATH/TO/kestrel
 """
 
 import os
+import resource
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -116,8 +119,31 @@ def measure(kestrel: Path) -> dict[str, float]:
     return speed_ups
 
 
+def sharing(kestrel: Path) -> dict[str, float]:
+    """The cost of the shell with the default threads over that with one thread."""
+
+    def cost(timer: Callable[[list[str], str], float], *flags: str) -> tuple[float, float]:
+        words = [str(kestrel.resolve()), "run", "case.ini", "--force", "--quiet", *flags]
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        wall = timer([*words, "--set", "run.end_time=30"], folder)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return wall, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+    ratios = {}
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "case.ini").write_text(SHELL + KST)
+        for name, timer in (("alone", seconds), ("two side by side", side_by_side)):
+            pairs = [(cost(timer), cost(timer, "--threads", "1")) for _ in range(REPEATS)]
+            for i, clock in enumerate(("wall", "CPU")):
+                ratio = min(p[0][i] for p in pairs) / min(p[1][i] for p in pairs)
+                ratios[f"{name}, {clock} time"] = ratio
+    return ratios
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     for case, speed_up in measure(Path(sys.argv[1])).items():
         print(f"{case:<6} {speed_up:.2f} times as fast on two ranks")
+    for case, ratio in sharing(Path(sys.argv[1])).items():
+        print(f"{case}: {ratio:.2f} times that of one thread")

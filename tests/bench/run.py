@@ -187,8 +187,15 @@ def parallel() -> None:
         show(name, speed_up, "times")
 
 
+def sharing() -> None:
+    """The cost of the default threads against one thread"""
+    for name, ratio in ranks.sharing(KESTREL).items():
+        show(name, ratio, "times")
+
+
 def main() -> None:
-    parts = {p.__name__: p for p in (shell, line, box, transforms, commands, stability, parallel)}
+    functions = (shell, line, box, transforms, commands, stability, parallel, sharing)
+    parts = {p.__name__: p for p in functions}
     names = sys.argv[1:] or list(parts)
     if not set(names) <= set(parts):
         sys.exit(f"the parts are: {', '.join(parts)}")

@@ -114,8 +114,11 @@ def test_without_the_mpi_module_a_launcher_is_refused(kestrel, variable):
     library = BUILD / "core/libkestrel.so.1"
     (kestrel.folder / library.name).write_bytes(library.read_bytes())
     environment = {**os.environ, "LD_LIBRARY_PATH": str(kestrel.folder), variable: "2"}
-    assert "no MPI support" in kestrel("--version", env=environment, code=2).stderr
-    kestrel("--version", env={**environment, "KESTREL_NO_MPI": "1"})
+    (kestrel.folder / "kestrel").mkdir()
+    (kestrel.folder / "kestrel/plugins").symlink_to(BUILD / "plugins")
+    config = kestrel.write(LINE)
+    assert "no MPI support" in kestrel("check", config, env=environment, code=2).stderr
+    kestrel("check", config, env={**environment, "KESTREL_NO_MPI": "1"})
 
 
 @needs_mpi
