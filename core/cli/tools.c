@@ -1,6 +1,7 @@
 #include "cli/tools.h"
 
 #include "base/json.h"
+#include "cli/console.h"
 #include "config/value.h"
 #include "job/task.h"
 #include "reference/reference.h"
@@ -8,7 +9,14 @@
 #include <errno.h>
 
 static KestrelCatalog *load_catalog(const Options *options, GError **error) {
-    return kestrel_catalog_new((const char *const *)options->plugin_paths, error);
+    KestrelCatalog *catalog =
+        kestrel_catalog_new((const char *const *)options->plugin_paths, error);
+    if (catalog) {
+        g_auto(Console) console;
+        console_init(&console);
+        kestrel_catalog_notify(catalog, console_notice, &console);
+    }
+    return catalog;
 }
 
 static gboolean run_plugins(const Options *options, Answer *answer, GError **error) {
@@ -34,9 +42,8 @@ static gboolean run_reference(const Options *options, Answer *answer, GError **e
 }
 
 static void answer_folder(Answer *answer, const char *folder) {
-    g_autofree char *shown = g_utf8_make_valid(folder, -1);
     answer->json = json_object_new();
-    json_object_set_string_member(answer->json, "output", shown);
+    json_object_set_string_member(answer->json, "output", folder);
 }
 
 static gboolean run_plot(const Options *options, Answer *answer, GError **error) {
@@ -62,8 +69,7 @@ static gboolean run_new_plugin(const Options *options, Answer *answer, GError **
     JsonArray *list = kestrel_json_array(answer->json, "commands");
     g_auto(GStrv) commands = kestrel_scaffold_commands(folder, program_invocation_name);
     for (char **command = commands; *command; command++) {
-        g_autofree char *shown = g_utf8_make_valid(*command, -1);
-        json_array_add_string_element(list, shown);
+        json_array_add_string_element(list, *command);
         g_string_append_printf(answer->text, "    %s\n", *command);
     }
     return TRUE;

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include <cblas.h>
+#include <omp.h>
 #include <sys/resource.h>
 
 /* OpenBLAS maps this much for each caller at work, and keeps it. If the mapping fails, it tries
@@ -29,9 +30,32 @@ static void reserve(int count) {
     }
 }
 
-gboolean kestrel_blas_prepare(KestrelJob *job, GError **error) {
+/* OpenBLAS has one count for the process, so the last task to end gives it back. */
+G_LOCK_DEFINE_STATIC(host);
+static int tasks, host_threads;
+
+KestrelBlas kestrel_blas_enter(void) {
+    const KestrelBlas blas = {omp_get_max_threads()};
+    G_LOCK(host);
+    if (tasks++ == 0) {
+        host_threads = openblas_get_num_threads();
+    }
     /* Its eigenvalues change in the last bits with its threads, and they compete with OpenMP's. */
     openblas_set_num_threads(1);
+    G_UNLOCK(host);
+    return blas;
+}
+
+void kestrel_blas_leave(const KestrelBlas *blas) {
+    G_LOCK(host);
+    if (--tasks == 0) {
+        openblas_set_num_threads(host_threads);
+    }
+    G_UNLOCK(host);
+    omp_set_num_threads(blas->openmp_threads);
+}
+
+gboolean kestrel_blas_prepare(KestrelJob *job, GError **error) {
     if (!is_capped(RLIMIT_AS) && !is_capped(RLIMIT_DATA)) {
         return TRUE;
     }

@@ -13,10 +13,6 @@
 #include <math.h>
 #include <string.h>
 
-#define INSTALL_GNUPLOT                                                                            \
-    "gnuplot is not installed, so no plot is drawn; install it (on Debian: apt install "           \
-    "gnuplot-nox), then run `kestrel plot` on the folder"
-
 struct KestrelTask {
     char *command;
     char *config_path;
@@ -209,26 +205,24 @@ static void choose_folder(const KestrelTask *task, const KestrelCommand *command
     }
 }
 
-static void draw(const KestrelJob *job, const KestrelCommand *command, JsonObject *summary) {
-    g_autoptr(GError) error = NULL;
-    if (!command->plot(kestrel_output_folder(job->output), summary, &error)) {
-        kestrel_job_notice(job, "the plots failed: %s", error ? error->message : "no cause given");
-    } else if (!kestrel_plot_available()) {
-        kestrel_job_notice(job, INSTALL_GNUPLOT);
-    }
-}
-
-/* The summary goes last, so that a result which has one is whole. A failure to store it outranks
- * whatever ended the work. */
+/* A result that has a summary is whole but for its pictures, which can be drawn again. A failure to
+ * store the summary outranks whatever ended the work. */
 static void store(const KestrelJob *job, const KestrelCommand *command, JsonObject *summary,
                   GError **error) {
+    const char *folder = kestrel_output_folder(job->output);
+    g_autoptr(GError) plots = NULL;
     if (command->plot) {
-        draw(job, command, summary);
+        command->plot(folder, summary, &plots);
     }
     g_autoptr(GError) cause = NULL;
     if (!kestrel_output_finish(job->output, summary, &cause)) {
         kestrel_fail(error, cause->code, "%s", cause->message);
         (*error)->code = cause->code;
+    } else if (command->plot) {
+        kestrel_plot_render(folder, &plots);
+    }
+    if (plots) {
+        kestrel_job_notice(job, "the plots failed: %s", plots->message);
     }
 }
 
@@ -237,8 +231,7 @@ static void keep_result(KestrelTask *task, const KestrelCommand *command, JsonOb
     command->format(summary, table);
     task->table = g_string_free(table, FALSE);
     if (task->folder) {
-        g_autofree char *shown = g_utf8_make_valid(task->folder, -1);
-        json_object_set_string_member(summary, "output", shown);
+        json_object_set_string_member(summary, "output", task->folder);
     }
     task->json = kestrel_json_to_text(summary, TRUE);
     task->summary = json_object_ref(summary);
@@ -264,6 +257,7 @@ static void execute(KestrelTask *task, const KestrelCommand *command, const Kest
         .should_stop = task->should_stop ? forward_stop : NULL,
         .user = task,
     };
+    g_auto(KestrelBlas) blas = kestrel_blas_enter();
     if (!kestrel_team_agree(team, kestrel_blas_prepare(&job, error), error)) {
         return;
     }
@@ -291,6 +285,9 @@ static gboolean run(KestrelTask *task, GError **error) {
         check_request(task, command, error)
             ? kestrel_catalog_new((const char *const *)task->plugin_paths->pdata, error)
             : NULL;
+    if (catalog && task->notice) {
+        kestrel_catalog_notify(catalog, task->notice, task->notice_user);
+    }
     g_autoptr(KestrelConfig) config = catalog ? read_config(task, catalog, error) : NULL;
     if (!kestrel_team_agree(task->team, config != NULL, error) || !config) {
         return FALSE;
@@ -332,12 +329,6 @@ JsonObject *kestrel_result_plot(const char *folder, GError **error) {
                      folder, name ? name : "");
         return NULL;
     }
-    if (!command->plot(folder, summary, error)) {
-        return NULL;
-    }
-    if (!kestrel_plot_available()) {
-        kestrel_fail(error, KESTREL_ERROR_SYSTEM, INSTALL_GNUPLOT);
-        return NULL;
-    }
-    return g_steal_pointer(&summary);
+    const gboolean ok = command->plot(folder, summary, error) && kestrel_plot_render(folder, error);
+    return ok ? g_steal_pointer(&summary) : NULL;
 }

@@ -7,6 +7,8 @@
 
 struct KestrelCatalog {
     GPtrArray *modules;
+    GPtrArray *hidden; /* built-in modules that gave way to the user's */
+    guint built_in;    /* while loading, how many of `modules` are, counted from the first */
 };
 
 char *kestrel_builtin_folder(void) {
@@ -28,24 +30,45 @@ char *kestrel_builtin_folder(void) {
 }
 
 /* A file that two paths lead to is no duplicate. */
-static gboolean is_loaded(const KestrelCatalog *catalog, const KestrelModule *module) {
-    const KestrelModule *namesake = kestrel_catalog_find(catalog, module->plugin.name);
-    return namesake && kestrel_module_symbol(namesake, "kestrel_plugin") ==
-                           kestrel_module_symbol(module, "kestrel_plugin");
+static gboolean is_same_file(const void *first, const void *second) {
+    return kestrel_module_symbol(first, "kestrel_plugin") ==
+           kestrel_module_symbol(second, "kestrel_plugin");
+}
+
+/* Hides the module if it is built in, and newer than the first release. */
+static gboolean give_way(KestrelCatalog *catalog, const KestrelModule *module) {
+    guint index = 0;
+    g_ptr_array_find(catalog->modules, module, &index);
+    if (index >= catalog->built_in || module->plugin.since <= 1) {
+        return FALSE;
+    }
+    g_ptr_array_add(catalog->hidden, g_ptr_array_steal_index(catalog->modules, index));
+    catalog->built_in--;
+    return TRUE;
+}
+
+/* The system resolves the folder, since ".." after a symbolic link cannot be told from the text. */
+static char *absolute_path(const char *file) {
+    g_autofree char *folder = g_path_get_dirname(file);
+    g_autofree char *name = g_path_get_basename(file);
+    g_autofree char *resolved = realpath(folder, NULL);
+    return g_build_filename(resolved ? resolved : folder, name, NULL);
 }
 
 static gboolean add_file(KestrelCatalog *catalog, const char *file, GError **error) {
-    g_autofree char *path = g_canonicalize_filename(file, NULL);
+    g_autofree char *path = absolute_path(file);
     g_autoptr(GError) cause = NULL;
     g_autoptr(KestrelModule) module = kestrel_module_open(path, &cause);
     if (!module) {
         return kestrel_fail(error, KESTREL_ERROR_INPUT, "%s: %s", path, cause->message);
     }
-    if (is_loaded(catalog, module)) {
+    const KestrelModule *namesake = kestrel_catalog_find(catalog, module->plugin.name);
+    if (namesake &&
+        (is_same_file(namesake, module) ||
+         g_ptr_array_find_with_equal_func(catalog->hidden, module, is_same_file, NULL))) {
         return TRUE;
     }
-    const KestrelModule *namesake = kestrel_catalog_find(catalog, module->plugin.name);
-    if (namesake) {
+    if (namesake && !give_way(catalog, namesake)) {
         return kestrel_fail(error, KESTREL_ERROR_INPUT,
                             "%s: duplicate plugin name \"%s\": %s already has it; rename or "
                             "remove one of them",
@@ -105,7 +128,9 @@ KestrelCatalog *kestrel_catalog_new(const char *const *paths, GError **error) {
     }
     g_autoptr(KestrelCatalog) catalog = g_new0(KestrelCatalog, 1);
     catalog->modules = g_ptr_array_new_with_free_func(close_module);
+    catalog->hidden = g_ptr_array_new_with_free_func(close_module);
     gboolean ok = add_path(catalog, builtin, error);
+    catalog->built_in = catalog->modules->len;
     for (; paths && *paths; paths++) {
         ok &= add_path(catalog, *paths, error);
     }
@@ -122,7 +147,18 @@ KestrelCatalog *kestrel_catalog_new(const char *const *paths, GError **error) {
 void kestrel_catalog_free(KestrelCatalog *catalog) {
     if (catalog) {
         g_ptr_array_unref(catalog->modules);
+        g_ptr_array_unref(catalog->hidden);
         g_free(catalog);
+    }
+}
+
+void kestrel_catalog_notify(const KestrelCatalog *catalog, KestrelNoticeFunc notice, void *user) {
+    for (guint i = 0; i < catalog->hidden->len; i++) {
+        const char *name = ((const KestrelModule *)catalog->hidden->pdata[i])->plugin.name;
+        g_autofree char *message = g_strdup_printf(
+            "%s takes the place of the built-in plugin \"%s\"; rename it to use both",
+            kestrel_catalog_find(catalog, name)->path, name);
+        notice(user, message);
     }
 }
 

@@ -2,6 +2,7 @@
 #ifndef KESTREL_LOADER_CATALOG_H
 #define KESTREL_LOADER_CATALOG_H
 
+#include <kestrel/kestrel.h>
 #include <kestrel/plugin.h>
 
 typedef struct KestrelCatalog KestrelCatalog;
@@ -18,6 +19,9 @@ typedef struct {
 KestrelCatalog *kestrel_catalog_new(const char *const *paths, GError **error);
 void kestrel_catalog_free(KestrelCatalog *catalog);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelCatalog, kestrel_catalog_free)
+
+/* Gives a notice for each built-in plugin whose place one of the user's has taken. */
+void kestrel_catalog_notify(const KestrelCatalog *catalog, KestrelNoticeFunc notice, void *user);
 
 /* Sorted by kind, then by name. */
 size_t kestrel_catalog_size(const KestrelCatalog *catalog);

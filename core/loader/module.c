@@ -9,6 +9,7 @@
 #include <link.h>
 #include <ltdl.h>
 #include <string.h>
+#include <sys/stat.h>
 
 /* libltdl keeps its state in globals, and has no lock of its own. */
 G_LOCK_DEFINE_STATIC(ltdl);
@@ -63,17 +64,82 @@ static gboolean check_length(const char *path, GError **error) {
     return TRUE;
 }
 
+/* Changes whenever the file is written or replaced. NULL if there is no such file. */
+static char *stamp_of(const char *path) {
+    struct stat file;
+    return stat(path, &file) != 0
+               ? NULL
+               : g_strdup_printf("%ju %jd %jd.%ld", (uintmax_t)file.st_ino, (intmax_t)file.st_size,
+                                 (intmax_t)file.st_ctim.tv_sec, file.st_ctim.tv_nsec);
+}
+
+/* For a plugin, the stamps of its file and of the libraries that it brought along, by path and as
+ * they were when loaded. Like the linker's own list, this belongs to the process. */
+static GHashTable *stamps_of(const char *plugin) {
+    static GHashTable *plugins;
+    if (!plugins) {
+        plugins = g_hash_table_new(g_str_hash, g_str_equal);
+    }
+    if (!g_hash_table_contains(plugins, plugin)) {
+        g_hash_table_insert(plugins, g_strdup(plugin),
+                            g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free));
+    }
+    return g_hash_table_lookup(plugins, plugin);
+}
+
+static gboolean is_in_memory(const char *path) {
+    void *handle = dlopen(path, RTLD_LAZY | RTLD_NOLOAD);
+    return handle && dlclose(handle) == 0;
+}
+
+/* The linker does not read a file again while its code is in memory. */
+static gboolean check_fresh(GHashTable *stamps, GError **error) {
+    GHashTableIter files;
+    g_hash_table_iter_init(&files, stamps);
+    for (void *path, *loaded; g_hash_table_iter_next(&files, &path, &loaded);) {
+        g_autofree char *stamp = stamp_of(path);
+        if (stamp && g_strcmp0(stamp, loaded) != 0 && is_in_memory(path)) {
+            return kestrel_fail(error, KESTREL_ERROR_INPUT,
+                                "%s has changed, but its old code is still in memory; let other "
+                                "tasks end, or start the program again",
+                                (const char *)path);
+        }
+    }
+    return TRUE;
+}
+
+/* The libraries that follow a newly loaded plugin came with it. They stay for good, as they may
+ * keep threads and caches. */
+static void keep_libraries(void *plugin, GHashTable *stamps) {
+    struct link_map *map = NULL;
+    dlinfo(plugin, RTLD_DI_LINKMAP, (void *)&map);
+    while (map && (map = map->l_next)) {
+        if (dlopen(map->l_name, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE)) {
+            g_hash_table_replace(stamps, g_strdup(map->l_name), stamp_of(map->l_name));
+        }
+    }
+}
+
 /* libltdl binds lazily, and calls every failure "file not found". So the dynamic linker goes first.
- * The code stays mapped for good, as libraries that it brings along may keep threads and caches. */
+ * The plugin leaves memory with its last module, so that the next load reads the file again. */
 static gboolean load(KestrelModule *module, GError **error) {
-    void *probe = dlopen(module->path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&G_LOCK_NAME(ltdl));
+    GHashTable *stamps = stamps_of(module->path);
+    if (!check_fresh(stamps, error)) {
+        return FALSE;
+    }
+    g_hash_table_replace(stamps, g_strdup(module->path), stamp_of(module->path));
+    const gboolean is_new = !is_in_memory(module->path);
+    void *probe = dlopen(module->path, RTLD_NOW | RTLD_LOCAL);
     if (!probe) {
         const char *cause = dlerror();
         const size_t repeated = g_str_has_prefix(cause, module->path) ? strlen(module->path) : 0;
         return kestrel_fail(error, KESTREL_ERROR_INPUT, "cannot be loaded: %s",
                             cause + repeated + strspn(cause + repeated, ": "));
     }
-    G_LOCK(ltdl);
+    if (is_new) {
+        keep_libraries(probe, stamps);
+    }
     if (lt_dlinit() == 0) {
         module->handle = lt_dlopen(module->path);
     }
@@ -81,7 +147,6 @@ static gboolean load(KestrelModule *module, GError **error) {
         kestrel_fail(error, KESTREL_ERROR_INPUT, "cannot be loaded: %s", lt_dlerror());
         lt_dlexit();
     }
-    G_UNLOCK(ltdl);
     dlclose(probe);
     return module->handle != NULL;
 }

@@ -1,6 +1,7 @@
 #include "plot/plot.h"
 
 #include "plot/trace.h"
+#include "storage/manifest.h"
 #include "storage/output.h"
 #include <math.h>
 #include <string.h>
@@ -234,30 +235,55 @@ static gboolean write_file(const char *folder, const char *name, const char *ext
     return kestrel_output_write(folder, file, text, strlen(text), error);
 }
 
-static gboolean run_gnuplot(const char *folder, const char *name, GError **error) {
-    g_autofree char *found = g_find_program_in_path("gnuplot");
-    if (!found) {
-        return TRUE;
+/* Adds the folder's scripts to gnuplot's arguments, and claims their pictures. */
+static gboolean add_scripts(GPtrArray *arguments, const char *folder, GError **error) {
+    g_auto(GStrv) files = kestrel_manifest_names(folder);
+    for (char **file = files; *file; file++) {
+        g_autofree char *path = g_build_filename(folder, *file, NULL);
+        if (!g_str_has_suffix(*file, ".gp") || !g_file_test(path, G_FILE_TEST_EXISTS) ||
+            g_strv_contains((const char *const *)file + 1, *file)) {
+            continue;
+        }
+        g_autofree char *name = g_strndup(*file, strlen(*file) - strlen(".gp"));
+        g_autofree char *svg = g_strconcat(name, ".svg", NULL);
+        g_autofree char *png = g_strconcat(name, ".png", NULL);
+        if (!kestrel_output_claim(folder, svg, error) ||
+            !kestrel_output_claim(folder, png, error)) {
+            return FALSE;
+        }
+        g_ptr_array_add(arguments, g_strconcat("./", *file, NULL));
+        g_ptr_array_add(arguments, g_strdup("-e"));
+        g_ptr_array_add(arguments, g_strdup("reset session"));
     }
-    g_autofree char *svg = g_strconcat(name, ".svg", NULL);
-    g_autofree char *png = g_strconcat(name, ".png", NULL);
-    if (!kestrel_output_claim(folder, svg, error) || !kestrel_output_claim(folder, png, error)) {
+    return TRUE;
+}
+
+gboolean kestrel_plot_render(const char *folder, GError **error) {
+    g_autofree char *program = g_find_program_in_path("gnuplot");
+    if (!program) {
+        return kestrel_fail(error, KESTREL_ERROR_SYSTEM,
+                            "gnuplot is not installed, so no plot is drawn; install it (on Debian: "
+                            "apt install gnuplot-nox), then run `kestrel plot` on the folder");
+    }
+    g_autoptr(GPtrArray) arguments = g_ptr_array_new_null_terminated(0, g_free, TRUE);
+    g_ptr_array_add(arguments, g_steal_pointer(&program));
+    g_ptr_array_add(arguments, g_strdup("--default-settings"));
+    const guint without_scripts = arguments->len;
+    if (!add_scripts(arguments, folder, error)) {
         return FALSE;
     }
-    g_autofree char *program = g_canonicalize_filename(found, NULL);
-    g_autofree char *script = g_strconcat("./", name, ".gp", NULL);
-    char no_startup_files[] = "--default-settings";
-    char *arguments[] = {program, no_startup_files, script, NULL};
+    if (arguments->len == without_scripts) {
+        return TRUE;
+    }
     /* The default terminal may be a window, whose toolkit is slow to start. */
     g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), "GNUTERM", "unknown", TRUE);
     g_autofree char *messages = NULL;
     g_autoptr(GError) cause = NULL;
     int status = 0;
-    if (!g_spawn_sync(folder, arguments, environment, G_SPAWN_STDOUT_TO_DEV_NULL, NULL, NULL, NULL,
-                      &messages, &status, &cause) ||
+    if (!g_spawn_sync(folder, (char **)arguments->pdata, environment, G_SPAWN_STDOUT_TO_DEV_NULL,
+                      NULL, NULL, NULL, &messages, &status, &cause) ||
         !g_spawn_check_wait_status(status, &cause)) {
-        return kestrel_fail(error, KESTREL_ERROR_SYSTEM, "gnuplot could not draw %s/%s.gp: %s",
-                            folder, name,
+        return kestrel_fail(error, KESTREL_ERROR_SYSTEM, "gnuplot could not draw in %s: %s", folder,
                             messages && *g_strstrip(messages) ? messages : cause->message);
     }
     return TRUE;
@@ -279,11 +305,5 @@ gboolean kestrel_plot_draw(const char *folder, const KestrelPlot *plot, GError *
     }
     g_autofree char *script = make_script(&drawing, plot);
     return write_file(folder, plot->name, ".dat", data->str, error) &&
-           write_file(folder, plot->name, ".gp", script, error) &&
-           run_gnuplot(folder, plot->name, error);
-}
-
-gboolean kestrel_plot_available(void) {
-    g_autofree char *program = g_find_program_in_path("gnuplot");
-    return program != NULL;
+           write_file(folder, plot->name, ".gp", script, error);
 }

@@ -26,10 +26,11 @@ typedef struct {
     size_t count;
 } KestrelPlot;
 
-/* Writes the script, and runs it if gnuplot is there. Curves with nothing to show, as for a missing
+/* Writes the script and its numbers. Curves with nothing to show, as for a missing
  * column, are left out, and without any curve nothing is written. An empty cell breaks a line. A
  * map is drawn as cells if its points form a grid, and otherwise as coloured points. */
 gboolean kestrel_plot_draw(const char *folder, const KestrelPlot *plot, GError **error);
-gboolean kestrel_plot_available(void);
+/* Runs every script that Kestrel has written in the folder, in one gnuplot. */
+gboolean kestrel_plot_render(const char *folder, GError **error);
 
 #endif

@@ -5,7 +5,8 @@
 #include "job/job.h"
 #include "loader/module.h"
 #include "scaffold/templates.h"
-#include <errno.h>
+#include "storage/file.h"
+#include <stdlib.h>
 #include <string.h>
 
 enum { FILE_COUNT = 3, LONGEST_NAME = 64 };
@@ -60,9 +61,7 @@ static gboolean write_file(const char *path, const char *text, const char *place
                            const char *name, GError **error) {
     g_autoptr(GString) filled = g_string_new(text);
     g_string_replace(filled, placeholder, name, 0);
-    g_autoptr(GError) cause = NULL;
-    return g_file_set_contents(path, filled->str, (gssize)filled->len, &cause) ||
-           kestrel_fail(error, KESTREL_ERROR_SYSTEM, "%s", cause->message);
+    return kestrel_file_replace(path, filled->str, filled->len, error);
 }
 
 gboolean kestrel_scaffold_write(const char *kind, const char *name, const char *folder,
@@ -86,8 +85,7 @@ gboolean kestrel_scaffold_write(const char *kind, const char *name, const char *
         }
     }
     if (g_mkdir_with_parents(folder, 0777) != 0) {
-        return kestrel_fail(error, KESTREL_ERROR_SYSTEM, "cannot make the folder %s: %s", folder,
-                            g_strerror(errno));
+        return kestrel_file_fail("make the folder", folder, error);
     }
     gboolean ok = TRUE;
     for (int i = 0; i < FILE_COUNT && ok; i++) {
@@ -119,13 +117,13 @@ static char *quote_if_needed(const char *word) {
 
 char **kestrel_scaffold_commands(const char *folder, const char *program) {
     g_autofree char *package = package_folder();
-    g_autofree char *path =
-        strchr(program, '/') ? g_canonicalize_filename(program, NULL) : g_strdup(program);
+    g_autofree char *path = strchr(program, '/') ? realpath(program, NULL) : NULL;
     g_autofree char *quoted_folder = quote_if_needed(folder);
     g_autofree char *quoted_package = quote_if_needed(package ? package : "");
-    g_autofree char *quoted_program = quote_if_needed(path);
+    g_autofree char *quoted_program = quote_if_needed(path ? path : program);
     char **commands = g_new0(char *, 5);
-    commands[0] = g_strconcat("cd ", quoted_folder, NULL);
+    /* Without -P, a shell takes ".." back through a symbolic link. */
+    commands[0] = g_strconcat(strstr(folder, "..") ? "cd -P " : "cd ", quoted_folder, NULL);
     commands[1] = g_strconcat("meson setup build", package ? " --pkg-config-path " : "",
                               quoted_package, NULL);
     commands[2] = g_strdup("ninja -C build");

@@ -1,4 +1,4 @@
-unit_tests += {'task': files('task.c')}
+unit_tests += {'task': files('task.c'), 'host-threads': files('host-threads.c')}
 
 # Plugins with one fault each, and one that is merely older than today's headers.
 foreach fault : ['ABI', 'DESCRIPTOR', 'SYMBOL', 'METHOD', 'DUPLICATE', 'SECTION', 'DEFAULT', 'OLDER']
@@ -11,3 +11,5 @@ endforeach
 
 plugin_modules += shared_module('static-dipole', 'static-dipole.c', name_prefix: '', dependencies: plugin_dep)
 plugin_modules += executable('host', 'host.c', dependencies: plugin_dep)
+plugin_modules += shared_module('flat', 'flat.c', name_prefix: '', dependencies: plugin_dep)
+plugin_modules += shared_module('file-system', 'file-system.c', name_prefix: '')

@@ -37,7 +37,7 @@ static gboolean holds(const char *folder, const char *name, const char *piece) {
 
 static void draw(const char *folder, const KestrelPlot *plot) {
     g_autoptr(GError) error = NULL;
-    CU_ASSERT(kestrel_plot_draw(folder, plot, &error));
+    CU_ASSERT(kestrel_plot_draw(folder, plot, &error) && kestrel_plot_render(folder, &error));
     require_no_error(error);
 }
 
@@ -47,7 +47,6 @@ static void collect_text(GMarkupParseContext *context G_GNUC_UNUSED, const char 
 }
 
 static void text_stays_text(void) {
-    CU_ASSERT_FATAL(kestrel_plot_available());
     g_autofree char *folder = new_folder();
     put(folder, AWKWARD "\n.csv",
         "\"x, \"\"1\"\"\n\",`y`,é\r\n1,2,\"a,b\"\r\n2,3,\"a,b\"\r\n3,9,c");
@@ -120,9 +119,10 @@ static void long_lines_keep_their_spikes_without_gnuplot(void) {
     put(folder, "a.csv", csv->str);
     g_autofree char *path = g_strdup(g_getenv("PATH"));
     g_setenv("PATH", folder, TRUE);
-    CU_ASSERT(!kestrel_plot_available());
     const KestrelCurve curve = {"a.csv", "t", "e"};
-    draw(folder, &(KestrelPlot){"long", .curves = &curve, .count = 1});
+    CU_ASSERT(
+        kestrel_plot_draw(folder, &(KestrelPlot){"long", .curves = &curve, .count = 1}, NULL));
+    CU_ASSERT(!kestrel_plot_render(folder, NULL));
     g_setenv("PATH", path, TRUE);
 
     CU_ASSERT(holds(folder, "long.gp", "plot data") && !holds(folder, "long.svg", ""));

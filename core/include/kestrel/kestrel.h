@@ -54,7 +54,8 @@ void kestrel_task_on_notice(KestrelTask *task, KestrelNoticeFunc notice, void *u
 void kestrel_task_on_stop(KestrelTask *task, KestrelStopFunc should_stop, void *user);
 
 /* Reads the config, executes the command, stores the result and draws it. The error's code is the
- * exit code of the command. It may be called again, and it sets OpenBLAS to one thread. */
+ * exit code of the command. It may be called again, and reads the plugins anew each time. OpenBLAS
+ * has one thread while any task runs; then its count and OpenMP's are as they were. */
 gboolean kestrel_task_run(KestrelTask *task, GError **error);
 
 /* The result of the last run, which the task owns. Work that blew up, disagreed or was stopped has

@@ -49,6 +49,10 @@ typedef struct {
 
     const void *methods; /* the table of its kind, such as KestrelBackground */
     size_t methods_size;
+
+    /* For a built-in plugin that release 1 lacked, the release that added it: 2 or more. A user's
+     * plugin of the same name may be older, and so takes its place. */
+    unsigned since;
 } KestrelPlugin;
 
 #define KESTREL_EXPORT __attribute__((visibility("default")))
