@@ -111,8 +111,12 @@ static const char *singular(const void *self, const KestrelRegion *region) {
                : NULL;
 }
 
+static double length(const void *self) {
+    return ((const Kerr *)self)->mass;
+}
+
 static const KestrelBackground methods = {
-    .evaluate = evaluate, .symmetries = symmetries, .singular = singular};
+    .evaluate = evaluate, .symmetries = symmetries, .singular = singular, .length = length};
 
 KESTREL_PLUGIN(KESTREL_BACKGROUND, methods, .name = "kerr-schild",
                .summary = "The Kerr black hole in Kerr-Schild coordinates",

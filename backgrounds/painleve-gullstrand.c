@@ -31,8 +31,12 @@ static const char *singular(const void *self G_GNUC_UNUSED, const KestrelRegion 
     return region->inner_radius > 0 ? NULL : "at r = 0";
 }
 
+static double length(const void *self) {
+    return *(const double *)self;
+}
+
 static const KestrelBackground methods = {
-    .evaluate = evaluate, .symmetries = symmetries, .singular = singular};
+    .evaluate = evaluate, .symmetries = symmetries, .singular = singular, .length = length};
 
 KESTREL_PLUGIN(KESTREL_BACKGROUND, methods, .name = "painleve-gullstrand",
                .summary = "The Schwarzschild black hole in Painlevé-Gullstrand coordinates",

@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "job/job.h"
 #include "model/model.h"
+#include "model/scales.h"
 #include "storage/output.h"
 #include <cblas.h>
 #include <math.h>
@@ -85,13 +86,18 @@ static double tidy(double value) {
     return fabs(value) < 1e3 ? round(value * 1e12) / 1e12 + 0.0 : value;
 }
 
-/* The entries of a row by name, without those below `noise` times the largest. */
-static JsonObject *combination(const KestrelLayout *layout, const double *row, double noise) {
+/* The terms of a row by name, without those below `noise` times the largest. */
+static JsonObject *combination(const KestrelModel *model, const double *row, double noise) {
+    const KestrelLayout *layout = kestrel_model_fields(model);
+    const double *scale = kestrel_model_scales(model);
     const int n = kestrel_layout_size(layout);
-    const double largest = fabs(row[cblas_idamax(n, row, 1)]);
+    double largest = 0;
+    for (int a = 0; a < n; a++) {
+        largest = fmax(largest, scale[a] * fabs(row[a]));
+    }
     JsonObject *field = json_object_new();
     for (int a = 0; a < n; a++) {
-        if (fabs(row[a]) > noise * largest) {
+        if (scale[a] * fabs(row[a]) > noise * largest) {
             kestrel_json_set_real(field, kestrel_layout_component(layout, a)->name, row[a]);
         }
     }
@@ -109,10 +115,12 @@ static void set_characteristics(JsonObject *summary, const KestrelModel *model,
     JsonArray *speeds = kestrel_json_array(summary, "speeds");
     JsonArray *coordinate_speeds = kestrel_json_array(summary, "coordinate_speeds");
     JsonArray *multiplicities = kestrel_json_array(summary, "multiplicities");
+    const double size = fmin(1, pow(10, ceil(log10(observer.scale + fabs(observer.shift)))));
     const double *row = found->left;
     for (int s = 0; s < found->count; s++) {
         const double speed = tidy(found->speed[s]);
-        const double coordinate_speed = tidy(observer.scale * speed - observer.shift);
+        const double coordinate_speed =
+            size * tidy((observer.scale * speed - observer.shift) / size);
         const double imaginary = tidy(found->imaginary[s]);
         if (imaginary == 0) {
             json_array_add_double_element(speeds, speed);
@@ -130,7 +138,7 @@ static void set_characteristics(JsonObject *summary, const KestrelModel *model,
         }
         for (int m = 0; row && m < found->multiplicity[s]; m++) {
             json_array_add_object_element(kestrel_json_array(entry, "fields"),
-                                          combination(layout, row, noise));
+                                          combination(model, row, noise));
             row += kestrel_layout_size(layout);
         }
     }
@@ -168,7 +176,7 @@ static void set_symmetrizer(JsonObject *summary, const KestrelModel *model,
     for (int a = 0; a < n; a++) {
         json_object_set_object_member(kestrel_json_object(object, "matrix"),
                                       kestrel_layout_component(layout, a)->name,
-                                      combination(layout, matrix + a * n, 1e-14));
+                                      combination(model, matrix + a * n, 1e-14));
     }
 }
 

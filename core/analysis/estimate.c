@@ -20,7 +20,7 @@ static const KestrelParameter parameters[] = {
     {"subspace", KESTREL_CHOICE, .fallback = "all",
      .range = "all|non-propagating|outgoing|outgoing-and-metric",
      .help = "The fields to try, by the speed along x or r that normal observers see"},
-    {"wavenumber", KESTREL_REAL, .fallback = "0", .range = "[-1e6, 1e6]",
+    {"wavenumber", KESTREL_REAL, .fallback = "0", .range = "[-1e30, 1e30]",
      .help = "The assumed logarithmic derivative of the perturbation along x or r"},
     {"at", KESTREL_REALS,
      .help = "Evaluate at this x or r, or at this x, y, z. By default both rates are maximized "

@@ -5,14 +5,22 @@
 #include <math.h>
 
 gboolean kestrel_frame_factor(int n, double *symmetrizer) {
+    /* With a unit diagonal, the asymmetry of small entries shows beside large ones. */
+    double root[KESTREL_MAX_COMPONENTS];
+    for (int a = 0; a < n; a++) {
+        root[a] = sqrt(symmetrizer[a * n + a]);
+    }
+    for (int i = 0; i < n * n; i++) {
+        symmetrizer[i] /= root[i / n] * root[i % n];
+    }
     /* LAPACK's upper triangle in column-major order is the lower one here. */
     if (!(kestrel_symmetrize(n, symmetrizer) <= KESTREL_ASYMMETRY_LIMIT) ||
         LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', n, symmetrizer, n) != 0) {
         return FALSE;
     }
     for (int a = 0; a < n; a++) {
-        for (int b = a + 1; b < n; b++) {
-            symmetrizer[a * n + b] = 0;
+        for (int b = 0; b < n; b++) {
+            symmetrizer[a * n + b] *= b > a ? 0 : root[a];
         }
     }
     return TRUE;

@@ -4,7 +4,7 @@
 #include <math.h>
 
 gboolean kestrel_extent_read(KestrelExtent *extent, const KestrelConfig *config,
-                             const KestrelModel *model, GError **error) {
+                             KestrelModel *model, GError **error) {
     g_autofree KestrelDomain *domain = g_new0(KestrelDomain, 1);
     if (!kestrel_domain_read(domain, config, model, error)) {
         return FALSE;

@@ -17,7 +17,7 @@ typedef struct {
 } KestrelExtent;
 
 gboolean kestrel_extent_read(KestrelExtent *extent, const KestrelConfig *config,
-                             const KestrelModel *model, GError **error);
+                             KestrelModel *model, GError **error);
 
 /* Narrows the extent to the key `at`: to a surface for one number, and to a point for three. */
 gboolean kestrel_extent_narrow(KestrelExtent *extent, const KestrelSection *section,

@@ -1,9 +1,11 @@
 #include "analysis/symbol.h"
 
+#include "model/scales.h"
 #include <cblas.h>
+#include <lapacke.h>
 #include <math.h>
 
-/* The axes, and three directions that no symmetry singles out. */
+/* In an orthonormal frame: the axes, and three directions that no symmetry singles out. */
 static const double directions[][3] = {
     {1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {0.36, 0.48, 0.8}, {-0.6, 0.64, -0.48}, {0.8, -0.168, 0.576}};
 
@@ -41,15 +43,25 @@ static gboolean try_symmetrizer(KestrelVerdict *verdict, const KestrelModel *mod
     kestrel_model_symmetrizer(model, local, KESTREL_WHOLE, factor);
     cblas_dcopy(n * n, factor, 1, work, 1);
     kestrel_symmetric_eigenvalues(n, work, FALSE, values);
-    verdict->smallest_eigenvalue = fmin(verdict->smallest_eigenvalue, values[0]);
     verdict->largest_eigenvalue = fmax(verdict->largest_eigenvalue, values[n - 1]);
-    if (!(values[0] > 0) || !kestrel_frame_factor(n, factor)) {
+    const gboolean positive = kestrel_frame_factor(n, factor);
+    if (positive) {
+        /* Beside the largest eigenvalue, the smallest may be lost in rounding. */
+        cblas_dcopy(n * n, factor, 1, work, 1);
+        LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', n, work, n);
+        LAPACKE_dsyev(LAPACK_COL_MAJOR, 'N', 'U', n, work, n, values);
+        values[0] = 1 / values[n - 1];
+    }
+    verdict->smallest_eigenvalue = fmin(verdict->smallest_eigenvalue, values[0]);
+    if (!positive) {
         reject_symmetrizer(verdict, local, "is not symmetric and positive definite");
         return FALSE;
     }
     double residual = 0;
     for (int k = 0; k < 3; k++) {
-        kestrel_observed_principal(model, local, directions[k], work);
+        double normal[3];
+        kestrel_frame_normal(local, directions[k], normal);
+        kestrel_observed_principal(model, local, normal, work);
         kestrel_frame_map(n, factor, work);
         residual = fmax(residual, kestrel_symmetrize(n, work));
     }
@@ -66,7 +78,10 @@ static gboolean try_directions(KestrelVerdict *verdict, const KestrelModel *mode
     g_autofree double *matrix = g_new(double, n *n);
     g_autofree char *place = describe_place(local);
     for (size_t d = 0; d < G_N_ELEMENTS(directions); d++) {
-        kestrel_observed_principal(model, local, directions[d], matrix);
+        double normal[3];
+        kestrel_frame_normal(local, directions[d], normal);
+        kestrel_observed_principal(model, local, normal, matrix);
+        kestrel_model_to_frame(model, local, matrix, NULL);
         if (!isfinite(cblas_dasum(n * n, matrix, 1))) {
             g_free(verdict->reason);
             verdict->reason = g_strdup_printf("A^k is not finite %s", place);
@@ -121,8 +136,13 @@ void kestrel_verdict_clear(KestrelVerdict *verdict) {
     g_clear_pointer(&verdict->not_symmetric, g_free);
 }
 
-/* Gauss-Jordan elimination on `count` independent rows. Columns of rounding error are passed. */
-static void reduce_rows(int count, int n, double *rows) {
+/* Gauss-Jordan elimination on `count` independent rows. With each field in units of its scale,
+ * columns of rounding error are passed. */
+static void reduce_rows(int count, int n, const double *scale, double *rows) {
+    double leading[KESTREL_MAX_COMPONENTS] = {0};
+    for (int i = 0; i < count * n; i++) {
+        rows[i] *= scale[i % n];
+    }
     for (int done = 0, column = 0; done < count && column < n; column++) {
         double *row = rows + done * n;
         for (double *other = row; other < rows + count * n; other += n) {
@@ -141,7 +161,10 @@ static void reduce_rows(int count, int n, double *rows) {
                 cblas_daxpy(n, -other[column], row, 1, other, 1);
             }
         }
-        done++;
+        leading[done++] = scale[column];
+    }
+    for (int i = 0; i < count * n; i++) {
+        rows[i] *= leading[i / n] / scale[i % n];
     }
 }
 
@@ -161,14 +184,17 @@ KestrelCharacteristics *kestrel_observed_characteristics(const KestrelModel *mod
     if (symmetric) {
         kestrel_frame_map(n, factor, matrix);
         kestrel_symmetrize(n, matrix);
+    } else {
+        kestrel_model_to_frame(model, local, matrix, factor);
     }
     KestrelCharacteristics *found = kestrel_characteristics_new(n, matrix);
-    if (found->left && symmetric) {
-        cblas_dtrmm(CblasRowMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, n, n, 1,
-                    factor, n, found->left, n);
+    if (found->left) {
+        cblas_dcopy(n * n, found->left, 1, matrix, 1);
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, symmetric ? CblasTrans : CblasNoTrans, n, n, n, 1,
+                    matrix, n, factor, n, 0, found->left, n);
     }
     for (int s = 0, row = 0; found->left && s < found->count; row += found->multiplicity[s++]) {
-        reduce_rows(found->multiplicity[s], n, found->left + row * n);
+        reduce_rows(found->multiplicity[s], n, kestrel_model_scales(model), found->left + row * n);
     }
     return found;
 }

@@ -1,6 +1,6 @@
 #include "grid/domain.h"
 
-#include "model/model.h"
+#include "model/private.h"
 #include <kestrel/boundary.h>
 #include <string.h>
 
@@ -166,7 +166,7 @@ static KestrelRegion region_of(const KestrelDomain *domain, double start, double
 /* Compares the background at both ends of an axis, at a few places and times. */
 static gboolean repeats(const KestrelDomain *domain, const KestrelModel *model, int axis) {
     for (int trial = 0; trial < 3; trial++) {
-        double event[4] = {kestrel_model_start_time(model) + 0.0137 * trial};
+        double event[4] = {kestrel_model_start_time(model) + 0.0137 * trial * model->scale_length};
         for (int k = 0; k < 3; k++) {
             const double share = fmod(0.3 + 0.381966 * (3 * trial + k), 1);
             event[k + 1] = domain->lower[k] + share * (domain->upper[k] - domain->lower[k]);
@@ -182,8 +182,11 @@ static gboolean repeats(const KestrelDomain *domain, const KestrelModel *model, 
         double scale = 0;
         double gap = 0;
         for (int i = 0; i < KESTREL_SPACETIME_SIZE; i++) {
-            scale = fmax(scale, fabs(ends[0].values[i]));
-            gap = fmax(gap, fabs(ends[0].values[i] - ends[1].values[i]));
+            const size_t place = i * sizeof(double) % sizeof(KestrelJet);
+            const double unit =
+                pow(model->scale_length, (place > 0) + (place >= offsetof(KestrelJet, dd)));
+            scale = fmax(scale, unit * fabs(ends[0].values[i]));
+            gap = fmax(gap, unit * fabs(ends[0].values[i] - ends[1].values[i]));
         }
         if (gap > 1e-9 * scale) {
             return FALSE;
@@ -222,7 +225,7 @@ static gboolean read_periodic(KestrelDomain *domain, const KestrelConfig *config
 }
 
 gboolean kestrel_domain_read(KestrelDomain *domain, const KestrelConfig *config,
-                             const KestrelModel *model, GError **error) {
+                             KestrelModel *model, GError **error) {
     const KestrelSection *section = kestrel_config_section(config, "domain");
     if (!read_section(domain, section, error)) {
         return FALSE;
@@ -252,6 +255,11 @@ gboolean kestrel_domain_read(KestrelDomain *domain, const KestrelConfig *config,
                               "singular %s",
                               start, end, background, where);
     }
+    double event[4];
+    double normal[3];
+    kestrel_domain_event(domain, model, (domain->lower[0] + domain->upper[0]) / 2, event, normal);
+    kestrel_model_fit_scales(model, event, normal[0] != 0 ? 0 : 2,
+                             domain->upper[0] - domain->lower[0]);
     return read_periodic(domain, config, model, error);
 }
 

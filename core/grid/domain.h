@@ -18,9 +18,10 @@ typedef struct {
 
 extern const KestrelSchema kestrel_domain_schema;
 
-/* Refuses a domain that the background is singular in, or lacks the symmetry for. */
+/* Refuses a domain that the background is singular in, or lacks the symmetry for. Fits the model's
+ * scales to it. */
 gboolean kestrel_domain_read(KestrelDomain *domain, const KestrelConfig *config,
-                             const KestrelModel *model, GError **error);
+                             KestrelModel *model, GError **error);
 
 const char *kestrel_geometry_name(KestrelGeometry geometry);
 

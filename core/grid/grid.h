@@ -91,7 +91,7 @@ typedef struct {
 } KestrelGridWork;
 
 /* Reads the shape, and shares it among the ranks, without allocating anything large. */
-KestrelGrid *kestrel_grid_new(const KestrelConfig *config, const KestrelModel *model,
+KestrelGrid *kestrel_grid_new(const KestrelConfig *config, KestrelModel *model,
                               const KestrelPlugin *discretization, void *self,
                               const KestrelTeam *team, GError **error);
 /* The tiles of this rank, with about as many more as its faces and ghosts will take. */

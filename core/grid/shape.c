@@ -151,7 +151,7 @@ static gboolean share_among_ranks(KestrelGrid *grid, const KestrelConfig *config
     return TRUE;
 }
 
-KestrelGrid *kestrel_grid_new(const KestrelConfig *config, const KestrelModel *model,
+KestrelGrid *kestrel_grid_new(const KestrelConfig *config, KestrelModel *model,
                               const KestrelPlugin *discretization, void *self,
                               const KestrelTeam *team, GError **error) {
     g_autofree KestrelGrid *grid = g_new0(KestrelGrid, 1);

@@ -1,5 +1,6 @@
 #include "model/characteristics.h"
 
+#include "model/scales.h"
 #include <lapacke.h>
 #include <stdlib.h>
 #include <string.h>
@@ -181,6 +182,16 @@ KestrelCharacteristics *kestrel_characteristics_new(int n, const double *matrix)
     }
     memset(c->imaginary, 0, (size_t)n * sizeof(double));
     return c;
+}
+
+KestrelCharacteristics *kestrel_model_characteristics(const KestrelModel *model,
+                                                      const KestrelLocal *local,
+                                                      const double normal[3]) {
+    const int n = kestrel_layout_size(kestrel_model_fields(model));
+    g_autofree double *matrix = g_new(double, (size_t)n *n);
+    kestrel_model_principal(model, local, normal, matrix);
+    kestrel_model_to_frame(model, local, matrix, NULL);
+    return kestrel_characteristics_new(n, matrix);
 }
 
 void kestrel_characteristics_free(KestrelCharacteristics *characteristics) {

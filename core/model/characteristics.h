@@ -24,6 +24,10 @@ typedef struct {
 } KestrelCharacteristics;
 
 KestrelCharacteristics *kestrel_characteristics_new(int n, const double *matrix);
+/* Those of n_k A^k. The vectors are in the frame of kestrel_model_to_frame. */
+KestrelCharacteristics *kestrel_model_characteristics(const KestrelModel *model,
+                                                      const KestrelLocal *local,
+                                                      const double normal[3]);
 void kestrel_characteristics_free(KestrelCharacteristics *characteristics);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelCharacteristics, kestrel_characteristics_free)
 

@@ -115,20 +115,30 @@ void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
     derive(model, id, arguments, direction, KESTREL_LANES, out);
 }
 
+/* The inputs are u, its three derivatives, the gauge, w, and others. */
+static double input_scale(const KestrelModel *model, int input, int component) {
+    const double *scale = model->field_scales.scale;
+    return input == 0 || input == 5 ? scale[component]
+           : input <= 3             ? scale[component] / model->scale_length
+                                    : 1;
+}
+
 void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id,
                                    const KestrelArguments *arguments,
                                    const KestrelArguments *direction, double *out) {
     const KestrelCall base = call_of(model, id, arguments, out);
     const KestrelCall along = call_of(model, id, direction, NULL);
 
-    /* Each lane moves by 1e-5 of its own values, which balances truncation against rounding. */
+    /* Each lane moves by 1e-5 of its own values, or of their scales, which balances truncation
+     * against rounding. */
     _Alignas(64) double step[KESTREL_LANES] = {0};
     for (int i = 0; i < INPUTS; i++) {
         const double *x = base.input[i];
         const double *v = along.input[i];
         for (int c = 0; v && c < base.input_size[i] * KESTREL_LANES; c += KESTREL_LANES) {
+            const double scale = input_scale(model, i, c / KESTREL_LANES);
             for (int lane = 0; lane < KESTREL_LANES; lane++) {
-                const double share = fabs(v[c + lane]) / (1 + fabs(x[c + lane]));
+                const double share = fabs(v[c + lane]) / (scale + fabs(x[c + lane]));
                 step[lane] = MAX(step[lane], share);
             }
         }

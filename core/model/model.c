@@ -48,6 +48,9 @@ static gboolean read_declarations(KestrelModel *model, const KestrelModule *modu
         methods->gauge_size > KESTREL_MAX_COMPONENTS) {
         return blame(module, "a `gauge` kernel goes with a gauge_size from 1 to 256", error);
     }
+    if (methods->set_length) {
+        methods->set_length(model->formulation_self, model->length);
+    }
     if (methods->traits) {
         methods->traits(model->formulation_self, &model->traits);
     }
@@ -82,11 +85,21 @@ KestrelModel *kestrel_model_new(const KestrelConfig *config, GError **error) {
     model->background = &background->plugin;
     if (!model->simd || !find_kernels(model, formulation, error) ||
         !kestrel_plugin_create(model->formulation, config, NULL, &model->formulation_self, error) ||
-        !kestrel_plugin_create(model->background, config, NULL, &model->background_self, error) ||
-        !read_declarations(model, formulation, error)) {
+        !kestrel_plugin_create(model->background, config, NULL, &model->background_self, error)) {
         return NULL;
     }
     const KestrelBackground *methods = model->background->methods;
+    model->length = methods->length ? methods->length(model->background_self) : 1;
+    if (!(model->length >= 1e-30 && model->length <= 1e30)) {
+        kestrel_refuse(kestrel_config_section(config, model->background->name), NULL, error,
+                       "the spacetime's scale of length is %g, but must lie between 1e-30 and 1e30",
+                       model->length);
+        return NULL;
+    }
+    if (!read_declarations(model, formulation, error)) {
+        return NULL;
+    }
+    kestrel_model_find_dimensions(model);
     const KestrelSection *run = kestrel_config_section(config, "run");
     model->symmetries = methods->symmetries ? methods->symmetries(model->background_self) : 0;
     model->start_time =

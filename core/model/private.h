@@ -3,6 +3,7 @@
 #define KESTREL_MODEL_PRIVATE_H
 
 #include "model/model.h"
+#include "model/scales.h"
 #include "simd/simd.h"
 
 struct KestrelModel {
@@ -19,6 +20,10 @@ struct KestrelModel {
     unsigned symmetries;
     double start_time;
     int input_size[KESTREL_CALL_INPUTS];
+
+    double length;       /* the background's own, or 1 */
+    double scale_length; /* the background's own, or the extent of the domain */
+    KestrelScales field_scales, constraint_scales;
 };
 
 /* The spacetime at the points of a tile. */

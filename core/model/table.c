@@ -15,7 +15,8 @@ typedef struct {
 typedef struct {
     int tiles, stride;
     double tolerance;
-    GArray *stored; /* of Function */
+    const double *scale; /* of each column's field */
+    GArray *stored;      /* of Function */
 } Builder;
 
 static Function describe(const Builder *b, const double *first) {
@@ -67,12 +68,12 @@ static void add_row(Builder *b, int n, const double *first, GArray *entries, int
     double largest = 0;
     for (int c = 0; c < n; c++) {
         functions[c] = describe(b, first + c * n * KESTREL_LANES);
-        largest = fmax(largest, fabs(functions[c].largest));
+        largest = fmax(largest, b->scale[c] * fabs(functions[c].largest));
     }
     for (int varying = 0; varying < 2; varying++) {
         for (int c = 0; c < n; c++) {
             const Function *f = &functions[c];
-            if (fabs(f->largest) <= b->tolerance * largest ||
+            if (b->scale[c] * fabs(f->largest) <= b->tolerance * largest ||
                 proportional(b, f, f->largest, NULL) == varying) {
                 continue;
             }
@@ -90,7 +91,7 @@ KestrelTable *kestrel_table_new(const KestrelModel *model, int tiles, const doub
     const int n = model->size;
     g_autoptr(GArray) stored = g_array_new(FALSE, FALSE, sizeof(Function));
     g_autoptr(GArray) entries = g_array_new(FALSE, FALSE, sizeof(KestrelTableEntry));
-    Builder builder = {tiles, n * n * KESTREL_LANES, tolerance, stored};
+    Builder builder = {tiles, n * n * KESTREL_LANES, tolerance, model->field_scales.scale, stored};
     KestrelTable *table = g_new0(KestrelTable, 1);
     *table = (KestrelTable){model->simd, n, tiles, .end = g_new(int, 2 * (size_t)n)};
     for (int row = 0; row < n; row++) {

@@ -45,9 +45,12 @@ double *kestrel_eigenfunction_new(const KestrelRadial *radial, int part,
         Export export = {problem, state->components, (double *)values + which};
         kestrel_simulation_export(radial->simulation, state, copy_block, &export, NULL);
     }
+    const double *unit =
+        kestrel_model_units(kestrel_simulation_model(radial->simulation), state->layout);
     double complex largest = 0;
     for (size_t i = 0; i < size; i++) {
-        largest = cabs(values[i]) > (1 + 1e-6) * cabs(largest) ? values[i] : largest;
+        const double complex value = values[i] / unit[i / (size / state->components)];
+        largest = cabs(value) > (1 + 1e-6) * cabs(largest) ? value : largest;
     }
     double *function = g_new(double, 2 * size);
     for (size_t i = 0; i < size; i++) {

@@ -5,7 +5,7 @@
 #include "modes/radial.h"
 
 /* The real part and then the imaginary part, each [component][point][member of the multiplet].
- * The largest value is 1. Free with g_free. */
+ * The largest value is 1, in the units of kestrel_model_units. Free with g_free. */
 double *kestrel_eigenfunction_new(const KestrelRadial *radial, int part,
                                   const double complex *vector);
 

@@ -60,15 +60,13 @@ static gboolean check_problem(const KestrelConfig *config, const KestrelModel *m
 }
 
 static double natural_rate(const KestrelModel *model, const KestrelDomain *domain) {
-    const int n = kestrel_layout_size(kestrel_model_fields(model));
     g_autofree KestrelLocal *local = g_new(KestrelLocal, 1);
-    g_autofree double *matrix = g_new(double, (size_t)n *n);
     double event[4];
     double normal[3];
     kestrel_domain_event(domain, model, domain->upper[0], event, normal);
     kestrel_model_local(model, event, local);
-    kestrel_model_principal(model, local, normal, matrix);
-    g_autoptr(KestrelCharacteristics) characteristics = kestrel_characteristics_new(n, matrix);
+    g_autoptr(KestrelCharacteristics) characteristics =
+        kestrel_model_characteristics(model, local, normal);
     double speed = 0;
     for (int i = 0; i < characteristics->count; i++) {
         speed = fmax(speed, fabs(characteristics->speed[i]));
@@ -138,7 +136,7 @@ static KestrelConfig *linearized_copy(const KestrelConfig *source) {
 }
 
 /* Negative on failure. The grid is only laid out, which is quick for any size. */
-static int shell_max_j(const KestrelModesPlan *plan, const KestrelModel *model, GError **error) {
+static int shell_max_j(const KestrelModesPlan *plan, KestrelModel *model, GError **error) {
     const KestrelPlugin *plugin =
         &kestrel_listed_module(plan->config, KESTREL_DISCRETIZATION)->plugin;
     void *self = NULL;
@@ -152,8 +150,7 @@ static int shell_max_j(const KestrelModesPlan *plan, const KestrelModel *model, 
     return highest;
 }
 
-static gboolean read_j(KestrelModesPlan *plan, const KestrelModel *model, int multipole,
-                       GError **error) {
+static gboolean read_j(KestrelModesPlan *plan, KestrelModel *model, int multipole, GError **error) {
     size_t count = 0;
     const gint64 *given =
         kestrel_get_integers(kestrel_config_section(plan->config, "modes"), "j", &count);

@@ -109,6 +109,10 @@ double *kestrel_simulation_sample(KestrelSimulation *simulation, int count[3]) {
     KestrelBlock block = {.count = {grid->shape[0], grid->shape[1], grid->shape[2]}};
     double *values = g_new(double, block_points(&block) * grid->size);
     copy_block(grid, simulation->volume.field[FIELD_PERTURBATION], &block, FALSE, values);
+    const double *unit = kestrel_model_units(simulation->model, grid->layout);
+    for (size_t i = 0; i < block_points(&block) * grid->size; i++) {
+        values[i] /= unit[i / block_points(&block)];
+    }
     size_t outer = (size_t)grid->size;
     for (int axis = 0; axis < 3; outer *= (size_t)count[axis++]) {
         const int points = grid->shape[axis];

@@ -1,7 +1,6 @@
 /* The coefficients of the linearized equations on a stationary background, as tables. */
 #include "simulation/private.h"
 
-#include <cblas.h>
 #include <string.h>
 
 /* What rounding leaves of an entry that should vanish, or of a difference between twins. */
@@ -103,9 +102,16 @@ static KestrelTable *tabulate_absolute(const Equations *e) {
     }
     /* The rows of fields that do not move hold nothing but rounding errors. */
     const size_t count = tiles * grid->size * grid->length;
-    const double least = ROUNDING * fabs(dense[cblas_idamax((int)count, dense, 1)]);
-    for (size_t i = 0; i < count; i++) {
-        dense[i] = fabs(dense[i]) < least ? 0 : dense[i];
+    const double *scale = kestrel_model_scales(e->sim->model);
+    double largest = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < count; i++) {
+            const size_t entry = i / KESTREL_LANES;
+            const double size =
+                fabs(dense[i]) * scale[entry / grid->size % grid->size] / scale[entry % grid->size];
+            largest = fmax(largest, size);
+            dense[i] = pass && size < ROUNDING * largest ? 0 : dense[i];
+        }
     }
     return kestrel_table_new(e->sim->model, (int)tiles, dense, ROUNDING);
 }

@@ -30,20 +30,28 @@ static size_t offset_of(const KestrelGrid *grid, int i) {
     return point / KESTREL_LANES * grid->length + point % KESTREL_LANES;
 }
 
-static void add_field(const KestrelGrid *grid, int i, int field, double amount, double *array) {
+static void add_field(const KestrelSimulation *sim, int i, int field, double amount,
+                      double *array) {
+    const KestrelGrid *grid = sim->grid;
     const KestrelMultiplet *m = grid->multiplet;
+    const double *scale = kestrel_model_scales(sim->model);
     double *point = array + offset_of(grid, i);
     if (!m) {
-        point[field * KESTREL_LANES] += amount;
+        point[field * KESTREL_LANES] += amount * scale[field];
     }
     for (int c = 0; m && c < m->size; c++) {
-        point[c * KESTREL_LANES] += amount * m->basis[field * m->size + c];
+        point[c * KESTREL_LANES] += amount * scale[c % grid->size] * m->basis[field * m->size + c];
     }
 }
 
-static void read_fields(const KestrelGrid *grid, int i, const double *array, double *fields) {
+static void read_fields(const KestrelSimulation *sim, int i, double *array, double *fields) {
+    const KestrelGrid *grid = sim->grid;
     const KestrelMultiplet *m = grid->multiplet;
-    const double *point = array + offset_of(grid, i);
+    const double *scale = kestrel_model_scales(sim->model);
+    double *point = array + offset_of(grid, i);
+    for (int c = 0; c < grid->shape[1] * grid->size; c++) {
+        point[c * KESTREL_LANES] /= scale[c % grid->size];
+    }
     if (m) {
         cblas_dgemv(CblasRowMajor, CblasNoTrans, all_fields(grid), m->size, 1, m->dual, m->size,
                     point, KESTREL_LANES, 0, fields, 1);
@@ -69,12 +77,12 @@ static double respond(KestrelSimulation *sim, KestrelParity parity, Probe probe,
     for (int field = 0; field < fields; field++) {
         memset(unit, 0, bytes);
         for (int i = 0; i < grid->shape[0]; i++) {
-            add_field(grid, i, first + field, 1, unit);
+            add_field(sim, i, first + field, 1, unit);
         }
         kestrel_simulation_pass(sim, &pass);
         for (int i = 0; i < grid->shape[0]; i++) {
             double answer[KESTREL_MAX_COMPONENTS] = {0};
-            read_fields(grid, i, pass.out, answer);
+            read_fields(sim, i, pass.out, answer);
             memcpy(response + ((size_t)i * fields + field) * fields, answer + first,
                    (size_t)fields * sizeof(double));
             for (int other = 0; other < all_fields(grid); other++) {
@@ -135,7 +143,10 @@ double kestrel_operator_assemble(KestrelSimulation *simulation, KestrelParity pa
         if ((probe == JUMP && grid->directions == 0) || (probe == NEIGHBOUR && !grid->mail)) {
             continue;
         }
-        leak = fmax(leak, respond(simulation, parity, probe, response));
+        /* A derivative of order one would come from a field as large as the scale of length. */
+        const double length =
+            probe == DERIVATIVE || probe == JUMP ? simulation->model->scale_length : 1;
+        leak = fmax(leak, respond(simulation, parity, probe, response) / length);
         for (int i = 0; i < grid->shape[0]; i++) {
             add_row(grid, &assembly, probe, i);
         }
@@ -150,9 +161,19 @@ void kestrel_operator_set_state(KestrelSimulation *simulation, KestrelParity par
     double *state = memset(simulation->buffer[0], 0, grid->tiles * grid->length * sizeof(double));
     for (int i = 0; i < grid->shape[0]; i++) {
         for (int field = 0; field < fields; field++) {
-            add_field(grid, i, first_field(grid, parity) + field, *unknowns++, state);
+            add_field(simulation, i, first_field(grid, parity) + field, *unknowns++, state);
         }
     }
+}
+
+/* Σ weight × (component / scale)² over a tile. */
+static double square(const double *weight, int components, const double *scale,
+                     const double *tile) {
+    double sum = 0;
+    for (int c = 0; c < components; c++, tile += KESTREL_LANES) {
+        sum += kestrel_tile_product(weight, 1, tile, tile) / (scale[c] * scale[c]);
+    }
+    return sum;
 }
 
 static void add_batch(const KestrelSimulation *sim, size_t batch, KestrelStateNorms *norms) {
@@ -160,6 +181,8 @@ static void add_batch(const KestrelSimulation *sim, size_t batch, KestrelStateNo
     const KestrelGridWork *work = &kestrel_simulation_work(sim)->grid;
     const KestrelSpan *span = &sim->volume.spans[batch];
     const int constraints = kestrel_layout_size(kestrel_model_constraints(sim->model));
+    const double *scale = kestrel_model_scales(sim->model);
+    const double area = pow(sim->model->scale_length, 2);
     kestrel_grid_differentiate(grid, &(KestrelGridInput){sim->buffer[0]}, batch, work);
     for (size_t t = 0; t < (size_t)span->tiles; t++) {
         const size_t tile = span->first + t;
@@ -171,14 +194,15 @@ static void add_batch(const KestrelSimulation *sim, size_t batch, KestrelStateNo
             background.du[k] = core_tile(&sim->volume, FIELD_GRADIENT, tile) + k * grid->length;
             if (grid->varies[k]) {
                 mode.du[k] = work->gradient[k] + t * grid->length;
-                norms->gradient += kestrel_tile_product(weight, grid->size, mode.du[k], mode.du[k]);
+                norms->gradient += area * square(weight, grid->size, scale, mode.du[k]);
             }
         }
         KESTREL_TILE(values);
         kestrel_model_difference_tile(sim->model, KESTREL_KERNEL_CONSTRAINTS, &background, &mode,
                                       values);
-        norms->constraints += kestrel_tile_product(weight, constraints, values, values);
-        norms->fields += kestrel_tile_product(weight, grid->size, mode.u, mode.u);
+        norms->constraints +=
+            square(weight, constraints, sim->model->constraint_scales.scale, values);
+        norms->fields += area * square(weight, grid->size, scale, mode.u);
     }
 }
 

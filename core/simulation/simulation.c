@@ -61,13 +61,11 @@ static gboolean check_hyperbolicity(KestrelSimulation *sim, GError **error) {
     double normal[3];
     kestrel_domain_event(domain, model, 0.618 * domain->lower[0] + 0.382 * domain->upper[0],
                          local.event, normal);
-    if (domain->geometry == KESTREL_BOX) {
-        memcpy(normal, (const double[]){0.8, 0.48, 0.36}, sizeof normal);
-    }
     kestrel_model_local(model, local.event, &local);
-    g_autofree double *matrix = g_new(double, (size_t)model->size * model->size);
-    kestrel_model_principal(model, &local, normal, matrix);
-    g_autoptr(KestrelCharacteristics) c = kestrel_characteristics_new(model->size, matrix);
+    if (domain->geometry == KESTREL_BOX) {
+        kestrel_frame_normal(&local, (const double[]){0.8, 0.48, 0.36}, normal);
+    }
+    g_autoptr(KestrelCharacteristics) c = kestrel_model_characteristics(model, &local, normal);
     if (c->hyperbolicity != KESTREL_STRONGLY_HYPERBOLIC) {
         return kestrel_refuse(section, NULL, error,
                               "with these parameters the system is not strongly hyperbolic: %s. "

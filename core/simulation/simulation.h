@@ -77,10 +77,10 @@ gboolean kestrel_simulation_import(KestrelSimulation *simulation, KestrelBlockFu
  * Subdomains repeat their shared edge. */
 void kestrel_simulation_axis(const KestrelSimulation *simulation, int axis, double *values);
 
-/* The perturbation of the last measurement, interpolated to the centres of count[k] equal cells
- * along each discretized axis, and kept as it is along angles, multiplets and axes of one point.
- * Returns [component][count 0][count 1][count 2], and corrects `count`. Free with g_free. Not for
- * a team. */
+/* The perturbation of the last measurement, in the model's units, interpolated to the centres of
+ * count[k] equal cells along each discretized axis, and kept as it is along angles, multiplets and
+ * axes of one point. Returns [component][count 0][count 1][count 2], and corrects `count`. Free
+ * with g_free. Not for a team. */
 double *kestrel_simulation_sample(KestrelSimulation *simulation, int count[3]);
 
 #endif

@@ -90,6 +90,7 @@ static double noise(size_t place) {
 /* The spectral radius of F in each lane of a tile, from the growth of its powers. */
 static double source_radius_of(const KestrelModel *model, const KestrelArguments *base, double *v) {
     const int length = model->size * KESTREL_LANES;
+    const double *scale = kestrel_model_scales(model);
     KESTREL_TILE(image);
     double logarithm[KESTREL_LANES] = {0};
     for (int power = 0; power < WINDOW; power++) {
@@ -98,7 +99,7 @@ static double source_radius_of(const KestrelModel *model, const KestrelArguments
         for (int lane = 0; lane < KESTREL_LANES; lane++) {
             double size = 1e-100;
             for (int i = lane; i < length; i += KESTREL_LANES) {
-                size = MAX(size, fabs(image[i]) / (1 + fabs(base->u[i])));
+                size = MAX(size, fabs(image[i]) / (scale[i / KESTREL_LANES] + fabs(base->u[i])));
             }
             for (int i = lane; i < length; i += KESTREL_LANES) {
                 v[i] = image[i] / size;
@@ -130,7 +131,8 @@ static double source_radius(const KestrelSimulation *sim, double time) {
             kestrel_lane_set(tiles[i], lane, model->input_size[i], point[i]);
         }
         for (int c = 0; c < model->size; c++) {
-            tiles[5][c * KESTREL_LANES + lane] = (1 + fabs(local.u[c])) * noise((size_t)c);
+            tiles[5][c * KESTREL_LANES + lane] =
+                (kestrel_model_scales(model)[c] + fabs(local.u[c])) * noise((size_t)c);
         }
         if (lane == KESTREL_LANES - 1) {
             radius = fmax(radius, source_radius_of(model, &base, tiles[5]));
@@ -139,7 +141,7 @@ static double source_radius(const KestrelSimulation *sim, double time) {
     return radius;
 }
 
-/* The iteration works on v = δu/(1 + |u|), which has the same eigenvalues. */
+/* The iteration works on v = δu/(scale + |u|), which has the same eigenvalues. */
 typedef struct {
     double *probe, *image, *base;
     double centre; /* 1 if the probe is the background plus δu, and 0 if it is δu */
@@ -147,10 +149,14 @@ typedef struct {
 
 static void set_probe(KestrelSimulation *sim, const Iteration *it, double factor) {
     const double *background = sim->volume.field[FIELD_BACKGROUND]->data;
-#pragma omp parallel for simd schedule(static) num_threads(sim->threads)
-    for (size_t i = 0; i < sim->volume.tiles * sim->grid->length; i++) {
-        it->probe[i] =
-            it->centre * background[i] + factor * (1 + fabs(background[i])) * it->image[i];
+    const double *scale = kestrel_model_scales(sim->model);
+#pragma omp parallel for schedule(static) num_threads(sim->threads)
+    for (size_t row = 0; row < sim->volume.tiles * sim->grid->size; row++) {
+        const double least = scale[row % sim->grid->size];
+        for (size_t i = row * KESTREL_LANES; i < (row + 1) * KESTREL_LANES; i++) {
+            it->probe[i] =
+                it->centre * background[i] + factor * (least + fabs(background[i])) * it->image[i];
+        }
     }
 }
 
@@ -165,10 +171,12 @@ static double take_image(KestrelSimulation *sim, const Iteration *it) {
         double squares[KESTREL_LANES] = {0};
         for (size_t row = span.first * grid->length; row < (span.first + span.tiles) * grid->length;
              row += KESTREL_LANES) {
+            const double least =
+                kestrel_model_scales(sim->model)[row % grid->length / KESTREL_LANES];
             for (size_t lane = 0; lane < KESTREL_LANES; lane++) {
                 const size_t i = row + lane;
                 it->image[i] =
-                    (it->image[i] - it->base[i]) / (AMPLITUDE * (1 + fabs(background[i])));
+                    (it->image[i] - it->base[i]) / (AMPLITUDE * (least + fabs(background[i])));
                 squares[lane] += it->image[i] * it->image[i];
             }
         }
@@ -232,7 +240,8 @@ double kestrel_simulation_stability_limit(KestrelSimulation *simulation, double 
         }
         addition = fmax(addition, source_radius(simulation, time) - simulation->start_source);
     }
-    return RK4_RADIUS / fmax(factor * simulation->radius + addition, 1e-30);
+    return RK4_RADIUS /
+           fmax(factor * simulation->radius + addition, 1e-30 / simulation->model->scale_length);
 }
 
 double kestrel_simulation_time_step(KestrelSimulation *simulation, double from, double to) {

@@ -20,9 +20,8 @@ static void check_speeds(const KestrelTrial *trial, KestrelFinding *finding) {
     }
     double declared[KESTREL_MAX_COMPONENTS];
     kestrel_inputs_evaluate(trial->model, KESTREL_KERNEL_SPEEDS, &trial->inputs, declared);
-    g_autofree double *matrix = principal_matrix(trial);
     g_autoptr(KestrelCharacteristics) found =
-        kestrel_characteristics_new(kestrel_trial_fields(trial), matrix);
+        kestrel_model_characteristics(trial->model, &trial->inputs.local, trial->inputs.normal);
     if (found->hyperbolicity != KESTREL_STRONGLY_HYPERBOLIC) {
         finding->note = "the system is not strongly hyperbolic; see `kestrel analyze`";
         finding->tolerance = 1e-4; /* rounding splits a defective eigenvalue by up to 1e-5 */

@@ -47,6 +47,7 @@ typedef struct {
 typedef struct {
     double gamma0, gamma1, gamma2;
     double metric_weight; /* Λ² − γ₂² */
+    gboolean weight_given;
 } Harmonic;
 
 enum { PART_METRIC, PART_PI, PART_PHI };
@@ -481,7 +482,8 @@ static const KestrelParameter parameters[] = {
     {"gamma2", KESTREL_REAL, .fallback = "1",
      .help = "Damps the three-index and four-index constraints, at the rate gamma2"},
     {"metric_weight", KESTREL_REAL, .fallback = "1", .range = "(0, inf)",
-     .help = "The weight of the metric in the energy, Λ² − gamma2²"},
+     .help =
+         "The weight of the metric in the energy, Λ² − gamma2². The default is in units of 1/M²"},
     {0},
 };
 
@@ -490,8 +492,14 @@ static void *create(const KestrelSection *section, KestrelSimulation *simulation
     const Harmonic self = {.gamma0 = kestrel_get_real(section, "gamma0"),
                            .gamma1 = kestrel_get_real(section, "gamma1"),
                            .gamma2 = kestrel_get_real(section, "gamma2"),
-                           .metric_weight = kestrel_get_real(section, "metric_weight")};
+                           .metric_weight = kestrel_get_real(section, "metric_weight"),
+                           .weight_given = kestrel_given(section, "metric_weight")};
     return g_memdup2(&self, sizeof self);
+}
+
+static void set_length(void *data, double length) {
+    Harmonic *self = data;
+    self->metric_weight /= self->weight_given ? 1 : length * length;
 }
 
 static void traits(const void *data, KestrelTraits *out) {
@@ -514,7 +522,8 @@ static const KestrelFormulation methods = {.fields = field_tensors,
                                            .constraints = constraint_tensors,
                                            .gauge_size = sizeof(Gauge) / sizeof(real),
                                            .traits = traits,
-                                           .report = report};
+                                           .report = report,
+                                           .set_length = set_length};
 
 KESTREL_PLUGIN(KESTREL_FORMULATION, methods, .name = "generalized-harmonic",
                .summary = "The first-order generalized harmonic system, with constraint damping",

@@ -363,6 +363,7 @@ static const KestrelFormulation methods = {
     .gauge_size = sizeof(Gauge) / sizeof(real),
     .traits = kst_traits,
     .report = kst_report,
+    .set_length = kst_set_length,
 };
 
 KESTREL_PLUGIN(KESTREL_FORMULATION, methods, .name = "kst",

@@ -22,7 +22,8 @@ const KestrelParameter kst_parameters[] = {
     {"d_hat", KESTREL_REAL, .help = "The share of g_k(i b_j) in M_kij; 0 if left out"},
     {"e_hat", KESTREL_REAL, .help = "The share of D_(ij)k in M_kij; 0 if left out"},
     {"weights", KESTREL_REALS, .fallback = "1/3, 1, 1/3, 1", .range = "(0, inf)",
-     .help = "The weights A₁, A₂, B₁⁰, B₂⁰ of the four sub-symmetrizers"},
+     .help = "The weights A₁, A₂, B₁⁰, B₂⁰ of the four sub-symmetrizers. The defaults of A₁ and A₂ "
+             "are in units of 1/M²"},
     {0},
 };
 
@@ -195,8 +196,18 @@ void *kst_create(const KestrelSection *section, KestrelSimulation *simulation G_
     }
     size_t count = 0;
     find_speeds(kst);
-    kst_find_symmetrizer(kst, kestrel_get_reals(section, "weights", &count));
+    memcpy(kst->weights, kestrel_get_reals(section, "weights", &count), sizeof kst->weights);
+    kst->weights_given = kestrel_given(section, "weights");
     return g_steal_pointer(&kst);
+}
+
+/* A₁ and A₂ weigh the metric against its derivatives, and so go as length⁻². */
+void kst_set_length(void *self, double length) {
+    Kst *kst = self;
+    for (int i = 0; !kst->weights_given && i < 2; i++) {
+        kst->weights[i] /= length * length;
+    }
+    kst_find_symmetrizer(kst, kst->weights);
 }
 
 void kst_traits(const void *self, KestrelTraits *traits) {

@@ -37,6 +37,9 @@ typedef struct {
     double speeds[KST_MAX_SPEEDS]; /* the distinct ones, relative to normal observers */
     int speed_count;
 
+    double weights[KST_PARTS];
+    gboolean weights_given;
+
     const char *no_symmetrizer;
     int parts;
     KstForm fundamental_form, form;
@@ -46,6 +49,7 @@ typedef struct {
 extern const KestrelParameter kst_parameters[];
 gboolean kst_check(const KestrelSection *section, GError **error);
 void *kst_create(const KestrelSection *section, KestrelSimulation *simulation, GError **error);
+void kst_set_length(void *self, double length);
 void kst_traits(const void *self, KestrelTraits *traits);
 void kst_report(const void *self, KestrelReport report, void *sink);
 

@@ -14,8 +14,22 @@ typedef struct {
     gboolean linearized;
     const KestrelField *field[FIELDS];
     KestrelColumn columns[KESTREL_MAX_TOTALS + 1];
+    double weight[KESTREL_MAX_TOTALS]; /* of each constraint in the main norm */
     char names[KESTREL_MAX_TOTALS][64];
 } Constraints;
+
+/* Constraints of different dimensions are added in the unit of the first. */
+static void find_weights(Constraints *c) {
+    const double *unit = kestrel_model_units(c->model, c->layout);
+    double first = 0;
+    for (int i = 0; c->layout && i < kestrel_layout_size(c->layout); i++) {
+        const int tensor = kestrel_layout_component(c->layout, i)->tensor;
+        if (!(kestrel_layout_tensor(c->layout, tensor)->flags & KESTREL_TENSOR_AUXILIARY)) {
+            first = first > 0 ? first : unit[i];
+            c->weight[tensor] = pow(first / unit[i], 2);
+        }
+    }
+}
 
 static void *create(const KestrelSection *section, KestrelSimulation *simulation, GError **error) {
     static const char *const names[FIELDS] = {"perturbation", "background", "background_gradient",
@@ -31,6 +45,7 @@ static void *create(const KestrelSection *section, KestrelSimulation *simulation
                        KESTREL_MAX_TOTALS - 1);
         return NULL;
     }
+    find_weights(c);
     c->columns[0] = (KestrelColumn){"constraints", KESTREL_COLUMN_CONSTRAINTS,
                                     c->layout ? NULL : "the formulation declares no constraints"};
     for (int i = 0; i < c->count; i++) {
@@ -106,8 +121,7 @@ static void finish(const void *self, const KestrelTotals *totals, double *values
     const Constraints *c = self;
     values[0] = c->layout ? 0 : NAN;
     for (int i = 0; i < c->count; i++) {
-        const unsigned flags = kestrel_layout_tensor(c->layout, i)->flags;
-        values[0] += flags & KESTREL_TENSOR_AUXILIARY ? 0 : totals->sum[i];
+        values[0] += c->weight[i] > 0 ? c->weight[i] * totals->sum[i] : 0;
         values[i + 1] = totals->sum[i];
     }
 }

@@ -160,11 +160,13 @@ static void add_source(Energy *e, const KestrelBatch *batch, KestrelTotals *tota
 
 static void volume(void *self, const KestrelBatch *batch, KestrelTotals *totals) {
     Energy *e = self;
+    const double *unit = kestrel_model_units(e->model, kestrel_model_fields(e->model));
     for (size_t tile = batch->first; tile < batch->first + batch->tiles; tile++) {
         KestrelArguments arguments = arguments_at(e->inside, tile);
         const double *weight = kestrel_field_tile(e->inside[VOLUME], tile);
-        if (e->plain) {
-            totals->sum[ENERGY] += kestrel_tile_product(weight, e->size, arguments.w, arguments.w);
+        for (int c = 0; e->plain && c < e->size; c++) {
+            const double *w = arguments.w + c * KESTREL_LANES;
+            totals->sum[ENERGY] += kestrel_tile_product(weight, 1, w, w) / (unit[c] * unit[c]);
         }
         for (int part = 0; !e->plain && part < MAX(e->parts, 1); part++) {
             KESTREL_TILE(Sw);

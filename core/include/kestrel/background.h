@@ -31,6 +31,10 @@ typedef struct {
 
     /* The default of run.start_time. */
     double start_time;
+
+    /* Optional. The length that sets the spacetime's scale, such as the mass of a black hole. The
+     * default weights of norms and of initial data take it as their unit. */
+    double (*length)(const void *self);
 } KestrelBackground;
 
 #endif

@@ -29,6 +29,9 @@ typedef struct {
 
     void (*traits)(const void *self, KestrelTraits *traits);            /* optional */
     void (*report)(const void *self, KestrelReport report, void *sink); /* optional */
+
+    /* Optional. Comes after `create`, with the background's length, or 1 if it states none. */
+    void (*set_length)(void *self, double length);
 } KestrelFormulation;
 
 typedef enum {

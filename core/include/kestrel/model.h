@@ -17,6 +17,10 @@ int kestrel_model_gauge_size(const KestrelModel *model);
 /* The KestrelSymmetry flags of the background. */
 unsigned kestrel_model_symmetries(const KestrelModel *model);
 
+/* The unit of each component of the fields or of the constraints: L^−p for a tensor that goes as
+ * length^−p, with the background's length L, or 1 if it states none. */
+const double *kestrel_model_units(const KestrelModel *model, const KestrelLayout *layout);
+
 /* Room for one tile of any field, on the stack. */
 #define KESTREL_TILE(name) _Alignas(64) double(name)[KESTREL_MAX_COMPONENTS * KESTREL_LANES]
 

@@ -7,7 +7,8 @@
 typedef struct KestrelTable KestrelTable;
 
 /* `dense` is [tile][column][row][lane], for the model's n fields. Entries below `tolerance` times
- * the largest of their row are dropped, and entries proportional within it are stored once. */
+ * the largest of their row, with each field in its own unit, are dropped, and entries proportional
+ * within it are stored once. */
 KestrelTable *kestrel_table_new(const KestrelModel *model, int tiles, const double *dense,
                                 double tolerance);
 void kestrel_table_free(KestrelTable *table);
