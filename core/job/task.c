@@ -257,7 +257,7 @@ static void execute(KestrelTask *task, const KestrelCommand *command, const Kest
         .should_stop = task->should_stop ? forward_stop : NULL,
         .user = task,
     };
-    g_auto(KestrelBlas) blas = kestrel_blas_enter();
+    G_GNUC_UNUSED g_auto(KestrelBlas) blas = kestrel_blas_enter();
     if (!kestrel_team_agree(team, kestrel_blas_prepare(&job, error), error)) {
         return;
     }
