@@ -1,8 +1,8 @@
 #include "compare/plan.h"
 
+#include "config/range.h"
 #include "config/typed.h"
 #include "config/value.h"
-#include "search/sweep-values.h"
 #include "simulation/simulation.h"
 #include <math.h>
 #include <string.h>
@@ -77,7 +77,7 @@ static gboolean add_points(GArray *points, const KestrelParameter *parameter, co
 static GArray *read_points(const KestrelConfig *config, const char *method, GError **error) {
     const KestrelParameter *parameter = points_parameter(config, method, error);
     const char *text = kestrel_get_text(kestrel_config_section(config, "compare"), method);
-    g_autoptr(GPtrArray) items = parameter ? kestrel_sweep_values(text, TRUE, error) : NULL;
+    g_autoptr(GPtrArray) items = parameter ? kestrel_parse_values(text, TRUE, error) : NULL;
     if (!items) {
         return NULL;
     }

@@ -62,6 +62,10 @@ const KestrelCatalog *kestrel_config_catalog(const KestrelConfig *config) {
     return config->catalog;
 }
 
+const KestrelSchema *const *kestrel_config_schemas(const KestrelConfig *config) {
+    return config->schemas;
+}
+
 char *kestrel_config_message(const KestrelConfig *config, int line, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

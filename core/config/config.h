@@ -54,6 +54,7 @@ gboolean kestrel_config_revalidate(KestrelConfig *config, GError **error);
 /* The rest needs a validated config. */
 
 const KestrelCatalog *kestrel_config_catalog(const KestrelConfig *config);
+const KestrelSchema *const *kestrel_config_schemas(const KestrelConfig *config);
 /* Any section of the core or of a plugin, with its defaults if the text lacks it; else NULL. */
 const KestrelSection *kestrel_config_section(const KestrelConfig *config, const char *name);
 /* The declaration of a key, or NULL. */
@@ -61,6 +62,8 @@ const KestrelParameter *kestrel_section_parameter(const KestrelSection *section,
 /* The undeclared keys of a section with `other_keys`, in the order given. Ends with NULL. Read
  * them with kestrel_get_text. */
 const char *const *kestrel_section_other_keys(const KestrelSection *section);
+/* Whether the key was written with a line break between quotes, which reads as a comma. */
+gboolean kestrel_section_quotes_line_break(const KestrelSection *section, const char *key);
 /* The value of a key as a config would hold it, or NULL. Equal values give equal text. */
 char *kestrel_section_format(const KestrelSection *section, const char *key);
 /* The sections that are written or listed, with their defaults filled in. Reading it gives the same

@@ -1,6 +1,8 @@
 /* Reading the values of a validated section. */
 #include "config/private.h"
+#include "config/text.h"
 #include <math.h>
+#include <string.h>
 
 const KestrelSection *kestrel_config_section(const KestrelConfig *config, const char *name) {
     for (guint i = 0; config->sections && i < config->sections->len; i++) {
@@ -30,6 +32,24 @@ const KestrelParameter *kestrel_section_parameter(const KestrelSection *section,
 const char *const *kestrel_section_other_keys(const KestrelSection *section) {
     static const char *const none[] = {NULL};
     return section->other_keys ? (const char *const *)section->other_keys->pdata : none;
+}
+
+gboolean kestrel_section_quotes_line_break(const KestrelSection *section, const char *key) {
+    const KestrelEntry *entry = kestrel_section_slot(section, key)->entry;
+    const char *end = kestrel_text_skip_quoted(entry->text);
+    /* `literal` has lost the quotes that held all of it. */
+    if (end && !*end) {
+        return strchr(entry->literal, '\n') != NULL;
+    }
+    for (const char *item = entry->literal; *item; item = end + strcspn(end, ",\n")) {
+        item += strspn(item, ",\n \t");
+        end = kestrel_text_skip_quoted(item);
+        end = end ? end : item;
+        if (memchr(item, '\n', (size_t)(end - item))) {
+            return TRUE;
+        }
+    }
+    return FALSE;
 }
 
 gboolean kestrel_has(const KestrelSection *section, const char *key) {

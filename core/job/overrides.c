@@ -1,7 +1,7 @@
 #include "job/overrides.h"
 
+#include "config/key-path.h"
 #include "config/typed.h"
-#include "search/sweep-grid.h"
 #include <string.h>
 
 /* What stands before the "=", in lower case. */
@@ -19,17 +19,16 @@ static gboolean sets_item(const KestrelConfig *config, const char *name) {
 
 static gboolean set_item(KestrelConfig *config, const KestrelConfig *typed, const char *name,
                          const char *text, GError **error) {
-    KestrelSweepAxis axis = {.name = name, .item = -1};
+    KestrelKeyPath path = {name};
     KestrelValue value;
     g_autoptr(GError) cause = NULL;
-    const gboolean known = kestrel_sweep_read_target(&axis, typed, &cause);
-    g_autofree char *section = axis.section;
-    if (!known || !kestrel_value_read(&value, &axis.parameter, text, &cause)) {
+    const gboolean known = kestrel_key_path_read(&path, typed, &cause);
+    if (!known || !kestrel_value_read(&value, &path.parameter, text, &cause)) {
         return kestrel_fail(error, KESTREL_ERROR_INPUT, "--set: %s: %s", name, cause->message);
     }
     kestrel_value_clear(&value);
-    g_autofree char *list = kestrel_sweep_list(typed, &axis, &axis, 1, &text);
-    g_autofree char *whole = g_strdup_printf("%s.%s=%s", section, axis.key, list);
+    g_autofree char *list = kestrel_key_path_list(typed, &path, &path, 1, &text);
+    g_autofree char *whole = g_strdup_printf("%s.%s=%s", path.section, path.key, list);
     kestrel_config_override(config, whole);
     return TRUE;
 }

@@ -106,13 +106,14 @@ static gboolean write_fit(const char *folder, const double window[2], const doub
     return kestrel_output_write(folder, FIT_CSV, csv->str, csv->len, error);
 }
 
-static void add_curves(GArray *curves, JsonObject *columns, const char *role) {
+static void add_curves(GArray *curves, GPtrArray *headers, JsonObject *columns, const char *role) {
     g_autoptr(GList) names = json_object_get_members(columns);
     for (const GList *name = names; name; name = name->next) {
         JsonObject *column = json_object_get_object_member(columns, name->data);
         if (column && g_strcmp0(get_text(column, "role"), role) == 0) {
-            const KestrelCurve curve = {KESTREL_SERIES_CSV, "time", name->data,
-                                        .title = name->data};
+            char *header = kestrel_csv_guard(name->data);
+            g_ptr_array_add(headers, header);
+            const KestrelCurve curve = {KESTREL_SERIES_CSV, "time", header, .title = name->data};
             g_array_append_val(curves, curve);
         }
     }
@@ -120,11 +121,12 @@ static void add_curves(GArray *curves, JsonObject *columns, const char *role) {
 
 gboolean kestrel_report_plot(const char *folder, JsonObject *summary, GError **error) {
     g_autoptr(GArray) curves = g_array_new(FALSE, FALSE, sizeof(KestrelCurve));
+    g_autoptr(GPtrArray) headers = g_ptr_array_new_with_free_func(g_free);
     JsonObject *columns = kestrel_json_object(summary, "columns");
-    add_curves(curves, columns, "energy");
-    add_curves(curves, columns, "constraints");
+    add_curves(curves, headers, columns, "energy");
+    add_curves(curves, headers, columns, "constraints");
     if (curves->len == 0) {
-        add_curves(curves, columns, "plain");
+        add_curves(curves, headers, columns, "plain");
     }
     if (curves->len == 0) {
         return TRUE;

@@ -3,6 +3,7 @@
 #include "config/typed.h"
 #include "config/value.h"
 #include "search/measure.h"
+#include "search/run-plugins.h"
 #include "simulation/simulation.h"
 
 static const KestrelParameter parameters[] = {
@@ -21,8 +22,7 @@ static const KestrelParameter parameters[] = {
     {"check_j", KESTREL_INTEGER, .fallback = "12", .range = "[-1, 200]",
      .help = "On a shell, the modes of a winner are checked for every j up to this, as well as "
              "those of [modes]; -1 adds none"},
-    {"run_plugins", KESTREL_WORDS,
-     .fallback = "spectral, frozen-incoming, gaussian, energy, constraints",
+    {"run_plugins", KESTREL_WORDS, .fallback = KESTREL_RUN_PLUGINS,
      .help = "Added to best.ini, each unless run.plugins has a plugin of its kind"},
     {0},
 };
@@ -42,7 +42,7 @@ static gboolean read_interval(KestrelBound *bound, const KestrelParameter *targe
 }
 
 static gboolean read_bound(KestrelSpace *space, int index, GError **error) {
-    KestrelSweepAxis *axis = &space->axes[index];
+    KestrelKeyPath *axis = &space->axes[index];
     if (!strchr(axis->name, '.')) {
         g_autoptr(GPtrArray) names = g_ptr_array_new_null_terminated(1, NULL, TRUE);
         for (const KestrelParameter *parameter = parameters; parameter->name; parameter++) {
@@ -53,8 +53,8 @@ static gboolean read_bound(KestrelSpace *space, int index, GError **error) {
                             "is neither a setting nor a key to vary, written as section.key; %s",
                             hint);
     }
-    if (!kestrel_sweep_read_target(axis, space->config, error) ||
-        !kestrel_sweep_check_overlap(space->axes, axis, error)) {
+    if (!kestrel_key_path_read(axis, space->config, error) ||
+        !kestrel_key_path_check_overlap(space->axes, axis, error)) {
         return FALSE;
     }
     if (axis->parameter.type == KESTREL_REALS || axis->parameter.type == KESTREL_INTERVAL) {
@@ -78,7 +78,7 @@ static gboolean read_bounds(KestrelSpace *space, const KestrelSection *section, 
             return kestrel_refuse(section, *name, error, "at most %d keys can be varied",
                                   KESTREL_MAX_VARIED);
         }
-        space->axes[space->rank] = (KestrelSweepAxis){.name = *name, .item = -1};
+        space->axes[space->rank].name = *name;
         g_autoptr(GError) cause = NULL;
         if (!read_bound(space, space->rank++, &cause)) {
             ok = kestrel_refuse(section, *name, error, "%s", cause->message);
@@ -108,7 +108,7 @@ static gboolean check_use(const KestrelSpace *space, const KestrelSection *secti
         kestrel_get_words(kestrel_config_section(space->config, "run"), "plugins");
     const KestrelCatalog *catalog = kestrel_config_catalog(space->config);
     gboolean ok = TRUE;
-    for (const KestrelSweepAxis *axis = space->axes; axis < space->axes + space->rank; axis++) {
+    for (const KestrelKeyPath *axis = space->axes; axis < space->axes + space->rank; axis++) {
         const KestrelCommand *command = kestrel_command_find(axis->section);
         if (kestrel_catalog_find(catalog, axis->section) &&
             !g_strv_contains(listed, axis->section)) {
@@ -153,13 +153,6 @@ KestrelSpace *kestrel_space_read(const KestrelConfig *config, GError **error) {
     return g_steal_pointer(&space);
 }
 
-void kestrel_space_free(KestrelSpace *space) {
-    for (int axis = 0; space && axis < space->rank; axis++) {
-        g_free(space->axes[axis].section);
-    }
-    g_free(space);
-}
-
 double kestrel_space_value(const KestrelSpace *space, const double *point, int axis) {
     const KestrelBound *bound = &space->bounds[axis];
     return CLAMP((1 - point[axis]) * bound->lower + point[axis] * bound->upper, bound->lower,
@@ -173,7 +166,7 @@ KestrelConfig *kestrel_space_config(const KestrelSpace *space, const double *poi
         texts[axis] = kestrel_format_real(numbers[axis], kestrel_space_value(space, point, axis));
     }
     KestrelConfig *config =
-        kestrel_sweep_vary(space->config, space->axes, (size_t)space->rank, texts);
+        kestrel_config_vary(space->config, space->axes, (size_t)space->rank, texts);
     kestrel_config_remove(config, "optimize", NULL);
     kestrel_config_remove(config, "sweep", NULL);
     return config;

@@ -2,8 +2,8 @@
 #ifndef KESTREL_SEARCH_OPTIMIZE_SPACE_H
 #define KESTREL_SEARCH_OPTIMIZE_SPACE_H
 
+#include "config/key-path.h"
 #include "modes/plan.h"
-#include "search/sweep-grid.h"
 
 enum { KESTREL_MAX_VARIED = 32 };
 
@@ -18,7 +18,7 @@ typedef struct {
     const KestrelConfig *config;
     const char *measure;
     int rank;
-    KestrelSweepAxis axes[KESTREL_MAX_VARIED]; /* without values */
+    KestrelKeyPath axes[KESTREL_MAX_VARIED];
     KestrelBound bounds[KESTREL_MAX_VARIED];
     gint64 seed;
     int starts, rounds;
@@ -29,8 +29,7 @@ typedef struct {
 
 /* The config must outlive it. */
 KestrelSpace *kestrel_space_read(const KestrelConfig *config, GError **error);
-void kestrel_space_free(KestrelSpace *space);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSpace, kestrel_space_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSpace, g_free)
 
 double kestrel_space_value(const KestrelSpace *space, const double *point, int axis);
 /* A copy with the values of a point and without [optimize], not yet validated. Thread-safe. */

@@ -1,6 +1,7 @@
 /* Curves of a sweep over one key, and maps of a sweep over two. */
 #include "base/json.h"
 #include "plot/plot.h"
+#include "plot/sheet.h"
 #include "search/sweep-report.h"
 
 #define TABLE "sweep.csv"
@@ -13,6 +14,7 @@ typedef struct {
     JsonArray *values;
     guint count;
     gboolean numeric;
+    size_t stride; /* the rows from one value to the next */
 } Axis;
 
 typedef struct {
@@ -57,9 +59,20 @@ static void add_measure(Figure *figure, const char *x, const char *measure, Kest
     add_marks(figure, x, measure);
 }
 
-/* A curve along `along` for each value of `across`. */
-static void add_family(Figure *figure, const Axis *along, const Axis *across, const char *measure) {
+/* A curve along `along` for each value of `across`. Its rows are chosen by the table's own text,
+ * which may be guarded against spreadsheets. */
+static gboolean add_family(Figure *figure, const Axis *along, const Axis *across,
+                           const char *measure, GError **error) {
+    g_autofree char *path = g_build_filename(figure->folder, TABLE, NULL);
+    g_autoptr(KestrelSheet) sheet = kestrel_sheet_read(path, error);
+    if (!sheet) {
+        return FALSE;
+    }
+    const int column = kestrel_sheet_column(sheet, across->key);
     for (guint i = 0; i < across->count; i++) {
+        const size_t row = i * across->stride;
+        const char *cell =
+            row < kestrel_sheet_rows(sheet) ? kestrel_sheet_text(sheet, row, column) : "";
         const char *value =
             keep(figure, kestrel_sweep_cell(json_array_get_element(across->values, i)));
         add_curve(figure, (KestrelCurve){
@@ -68,9 +81,10 @@ static void add_family(Figure *figure, const Axis *along, const Axis *across, co
                               .title = keep(figure, g_strconcat(across->key, " = ", value, NULL)),
                               .style = KESTREL_LINES_POINTS,
                               .where = across->key,
-                              .equals = value});
+                              .equals = keep(figure, g_strdup(cell))});
     }
     add_marks(figure, along->key, measure);
+    return TRUE;
 }
 
 static gboolean draw_map(Figure *figure, const Axis axes[2], const char *measure, GError **error) {
@@ -99,12 +113,14 @@ static int compare_axes(const void *first, const void *second) {
 static GArray *varying_axes(JsonObject *summary) {
     GArray *axes = g_array_new(FALSE, FALSE, sizeof(Axis));
     JsonArray *entries = kestrel_json_array(summary, "axes");
+    size_t stride = json_array_get_length(kestrel_json_array(summary, "rows"));
     for (guint k = 0; k < json_array_get_length(entries); k++) {
         JsonObject *entry = json_array_get_object_element(entries, k);
         JsonArray *values = kestrel_json_array(entry, "values");
+        stride /= MAX(1, json_array_get_length(values));
         const Axis axis = {json_object_get_string_member(entry, "key"), values,
                            json_array_get_length(values),
-                           json_object_get_boolean_member(entry, "numeric")};
+                           json_object_get_boolean_member(entry, "numeric"), stride};
         if (axis.count > 1 || json_array_get_length(entries) == 1) {
             g_array_append_val(axes, axis);
         }
@@ -120,7 +136,9 @@ static gboolean draw_measure(Figure *figure, const GArray *list, const char *x, 
         return FALSE;
     }
     if (axes && axes[0].numeric && axes[1].count <= MOST_CURVES) {
-        add_family(figure, &axes[0], &axes[1], measure);
+        if (!add_family(figure, &axes[0], &axes[1], measure, error)) {
+            return FALSE;
+        }
     } else {
         add_measure(figure, x, measure, list->len == 1 ? KESTREL_LINES_POINTS : KESTREL_POINTS);
     }

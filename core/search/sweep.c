@@ -13,7 +13,7 @@
 static const double bytes_per_result = 3000;
 
 /* A key that no measure reads would give a flat curve, and look like a finding. */
-static gboolean check_effect(const KestrelSweep *sweep, const KestrelSweepAxis *axis,
+static gboolean check_effect(const KestrelSweep *sweep, const KestrelKeyPath *axis,
                              GError **error) {
     const KestrelSection *section = kestrel_config_section(sweep->config, "sweep");
     const KestrelSection *run = kestrel_config_section(sweep->config, "run");
@@ -89,7 +89,7 @@ static double most_bytes(const KestrelSweep *sweep, size_t index) {
     double most = bytes_of_case(sweep, index);
     size_t stride = sweep->cases;
     for (size_t k = 0; k < sweep->rank; k++) {
-        const size_t count = sweep->axes[k].values->len;
+        const size_t count = sweep->values[k]->len;
         stride /= count;
         const size_t first = index - kestrel_sweep_position(sweep, k, index) * stride;
         for (size_t i = 0; i<count; i += count> 6 ? count - 1 : 1) {
@@ -145,9 +145,10 @@ static void add_measure(JsonObject *row, const char *name, JsonObject *result) {
 static JsonObject *make_row(const KestrelSweep *sweep, size_t index, JsonObject *results) {
     JsonObject *row = json_object_new();
     for (size_t k = 0; k < sweep->rank; k++) {
-        const KestrelSweepAxis *axis = &sweep->axes[k];
-        json_object_set_member(row, axis->name,
-                               kestrel_sweep_value(axis, kestrel_sweep_position(sweep, k, index)));
+        const KestrelKeyPath *axis = &sweep->axes[k];
+        json_object_set_member(
+            row, axis->name,
+            kestrel_sweep_value(sweep, k, kestrel_sweep_position(sweep, k, index)));
     }
     for (const char *const *name = sweep->measures; *name; name++) {
         add_measure(row, *name, json_object_get_object_member(results, *name));
@@ -159,13 +160,13 @@ static JsonObject *make_row(const KestrelSweep *sweep, size_t index, JsonObject 
 }
 
 static void add_axes(JsonObject *summary, const KestrelSweep *sweep) {
-    for (const KestrelSweepAxis *axis = sweep->axes; axis < sweep->axes + sweep->rank; axis++) {
+    for (size_t k = 0; k < sweep->rank; k++) {
         JsonObject *entry = json_object_new();
-        json_object_set_string_member(entry, "key", axis->name);
+        json_object_set_string_member(entry, "key", sweep->axes[k].name);
         JsonArray *values = kestrel_json_array(entry, "values");
         gboolean numeric = TRUE;
-        for (guint i = 0; i < axis->values->len; i++) {
-            JsonNode *value = kestrel_sweep_value(axis, i);
+        for (guint i = 0; i < sweep->values[k]->len; i++) {
+            JsonNode *value = kestrel_sweep_value(sweep, k, i);
             const GType type = json_node_get_value_type(value);
             numeric = numeric && (type == G_TYPE_DOUBLE || type == G_TYPE_INT64);
             json_array_add_element(values, value);

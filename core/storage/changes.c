@@ -1,7 +1,6 @@
 #include "storage/changes.h"
 
 #include "config/value.h"
-#include "job/job.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -34,8 +33,8 @@ static GKeyFile *read_values(const char *text) {
 static char *resolve_again(const KestrelConfig *config, const char *stored, const char *source) {
     g_autoptr(GError) error = NULL;
     g_autoptr(KestrelConfig) old = kestrel_config_parse(source, stored, strlen(stored), &error);
-    return old && kestrel_config_validate(old, kestrel_config_catalog(config), kestrel_schemas(),
-                                          &error)
+    return old && kestrel_config_validate(old, kestrel_config_catalog(config),
+                                          kestrel_config_schemas(config), &error)
                ? kestrel_config_to_text(old)
                : g_strdup(stored);
 }

@@ -4,7 +4,9 @@
 
 #include <glib.h>
 
-/* Quoted where needed. NULL is an empty cell. */
+/* A copy, after an apostrophe if a spreadsheet would take it for a formula. A number is none. */
+char *kestrel_csv_guard(const char *text);
+/* Guarded, and quoted where needed. NULL is an empty cell. */
 void kestrel_csv_text(GString *csv, const char *text);
 /* The shortest digits that read back as the same number, in any locale. NaN is an empty cell. */
 void kestrel_csv_real(GString *csv, double value);

@@ -1,11 +1,11 @@
 /* Ranges give the numbers that a user would have typed. */
+#include "config/range.h"
 #include "config/value.h"
-#include "search/sweep-values.h"
 #include "support/suite.h"
 #include <string.h>
 
 static void expect(const char *text, const char *expected) {
-    g_autoptr(GPtrArray) values = kestrel_sweep_values(text, TRUE, NULL);
+    g_autoptr(GPtrArray) values = kestrel_parse_values(text, TRUE, NULL);
     g_auto(GStrv) items = g_strsplit(expected, " ", -1);
     CU_ASSERT_FATAL(values && values->len == g_strv_length(items));
     for (guint i = 0; i < values->len; i++) {
@@ -49,7 +49,7 @@ static void bad_ranges_are_refused(void) {
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_autoptr(GError) error = NULL;
-        CU_ASSERT_PTR_NULL(kestrel_sweep_values(cases[i][0], TRUE, &error));
+        CU_ASSERT_PTR_NULL(kestrel_parse_values(cases[i][0], TRUE, &error));
         CU_ASSERT(error && strstr(error->message, cases[i][1]));
     }
 }

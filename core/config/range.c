@@ -1,4 +1,4 @@
-#include "search/sweep-values.h"
+#include "config/range.h"
 
 #include "config/value.h"
 #include <float.h>
@@ -91,7 +91,7 @@ static void add_range(GPtrArray *values, const Range *range) {
     }
 }
 
-GPtrArray *kestrel_sweep_values(const char *text, gboolean ranges, GError **error) {
+GPtrArray *kestrel_parse_values(const char *text, gboolean ranges, GError **error) {
     g_auto(GStrv) items = kestrel_parse_list(text, error);
     if (!items) {
         return NULL;
