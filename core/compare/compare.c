@@ -2,6 +2,7 @@
 #include "cases/cases.h"
 #include "compare/plan.h"
 #include "compare/report.h"
+#include "job/inputs.h"
 #include "run/run.h"
 #include "storage/output.h"
 #include <math.h>
@@ -15,6 +16,7 @@ typedef struct {
     GArray *trials;       /* of KestrelTrial, in the order of the plan */
     GArray *methods;      /* of KestrelLadder */
     GArray *step_checked; /* of KestrelLadder *, whose coarsest run is repeated at half its step */
+    gboolean stationary;  /* the background is */
 } Comparison;
 
 static const KestrelResolution *resolution_at(const Comparison *comparison, size_t index) {
@@ -43,6 +45,8 @@ static gboolean check_run(Comparison *comparison, size_t index, GError **error) 
     }
     comparison->costs[index] = cost_of(simulation, resolution->points);
     comparison->bytes = fmax(comparison->bytes, kestrel_simulation_bytes(simulation));
+    comparison->stationary =
+        (kestrel_model_symmetries(kestrel_simulation_model(simulation)) & KESTREL_STATIONARY) != 0;
     return TRUE;
 }
 
@@ -55,6 +59,7 @@ static gboolean check_runs(Comparison *comparison, GError **error) {
     }
     kestrel_team_sum(team, comparison->costs, comparison->plan->len);
     kestrel_team_maximum(team, &comparison->bytes, 1);
+    kestrel_team_broadcast(team, 0, &comparison->stationary, sizeof comparison->stationary);
     return kestrel_team_agree(team, ok, error);
 }
 
@@ -154,12 +159,19 @@ static JsonObject *conclude(const Comparison *comparison, const KestrelCases *ca
                             GError **error) {
     const KestrelJob *job = comparison->job;
     const KestrelSection *run = kestrel_config_section(job->config, "run");
+    const KestrelModule *data = kestrel_listed_module(job->config, KESTREL_INITIAL_DATA);
+    const double amplitude =
+        data ? kestrel_get_real(kestrel_config_section(job->config, data->plugin.name), "amplitude")
+             : 0;
     KestrelAgreement verdict = {
         .methods = &g_array_index(comparison->methods, KestrelLadder, 0),
         .count = comparison->methods->len,
         .tolerance = kestrel_get_real(kestrel_config_section(job->config, "compare"), "tolerance"),
         .subtracted = kestrel_get_boolean(run, "subtract_background") ||
                       g_array_index(comparison->trials, KestrelTrial, 0).state_size == 0,
+        .stationary = comparison->stationary,
+        .has_data = data != NULL,
+        .amplitude = fmax(0, fabs(amplitude)),
     };
     kestrel_agreement_judge(&verdict);
     g_autoptr(GPtrArray) objections = verdict.objections;
@@ -177,6 +189,7 @@ static JsonObject *conclude(const Comparison *comparison, const KestrelCases *ca
 }
 
 static JsonObject *execute(const KestrelJob *job, GError **error) {
+    kestrel_inputs_recall(job);
     g_autoptr(GArray) plan = kestrel_compare_plan(job->config, error);
     if (!plan) {
         return NULL;
@@ -188,7 +201,8 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     g_autoptr(GArray) step_checked = g_array_new(FALSE, FALSE, sizeof(KestrelLadder *));
     Comparison comparison = {job, plan, costs, 0, trials, methods, step_checked};
     if (!check_runs(&comparison, error) ||
-        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error)) {
+        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error) ||
+        !kestrel_inputs_keep(job, error)) {
         return NULL;
     }
     const KestrelRound round = {"compare",

@@ -1,6 +1,7 @@
 /* A verdict for programs and for people. */
 #include "base/json.h"
 #include "compare/report.h"
+#include "job/case-warnings.h"
 #include <math.h>
 
 static void set_real(JsonObject *object, const char *key, double value, const char *otherwise) {
@@ -77,6 +78,19 @@ static char *describe_reference(const KestrelAgreement *verdict) {
     return g_strdup_printf("%s at %d points", run->method, run->points);
 }
 
+static void add_warnings(JsonObject *summary, const KestrelAgreement *verdict) {
+    g_autoptr(GPtrArray) results = g_ptr_array_new();
+    g_autoptr(GPtrArray) labels = g_ptr_array_new_with_free_func(g_free);
+    for (const KestrelLadder *m = verdict->methods; m < verdict->methods + verdict->count; m++) {
+        for (const KestrelTrial *run = m->runs; run < m->runs + m->count; run++) {
+            g_ptr_array_add(results, run->result);
+            g_ptr_array_add(labels, g_strdup_printf("%s at %d points", run->method, run->points));
+        }
+    }
+    kestrel_warnings_gather(summary, (JsonObject *const *)results->pdata,
+                            (const char *const *)labels->pdata, results->len);
+}
+
 JsonObject *kestrel_compare_summary(const KestrelAgreement *verdict) {
     JsonObject *summary = json_object_new();
     json_object_set_boolean_member(summary, "agree", verdict->objections->len == 0);
@@ -93,6 +107,8 @@ JsonObject *kestrel_compare_summary(const KestrelAgreement *verdict) {
     for (size_t m = 0; m < verdict->count; m++) {
         add_method(summary, verdict, &verdict->methods[m]);
     }
+    json_object_set_boolean_member(summary, "compared", !verdict->empty);
+    add_warnings(summary, verdict);
     return summary;
 }
 
@@ -120,7 +136,7 @@ static void format_runs(JsonArray *runs, GString *text) {
         append_real(text, 11, "%.2e", run, "change");
         append_real(text, 8, "%.2f", run, "order");
         append_real(text, 14, "%.2e", run, "energy_difference");
-        append_real(text, 13, "%.6f", run, "growth_rate");
+        append_real(text, 13, "%.5g", run, "growth_rate");
         g_string_append_c(text, '\n');
     }
 }
@@ -139,7 +155,9 @@ void kestrel_compare_format(JsonObject *summary, GString *text) {
     }
     const gboolean agree = json_object_get_boolean_member(summary, "agree");
     g_string_append_printf(text, "\n%s\n",
-                           !agree ? "The runs do NOT agree."
+                           !json_object_get_boolean_member(summary, "compared")
+                               ? "Nothing was compared."
+                           : !agree ? "The runs do NOT agree."
                            : json_object_get_size(methods) > 1
                                ? "The methods agree."
                                : "The runs agree; there is no other method to check them.");

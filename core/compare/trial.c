@@ -1,6 +1,7 @@
 #include "compare/trial.h"
 
 #include "base/json.h"
+#include "job/case-warnings.h"
 #include "run/run.h"
 #include <math.h>
 
@@ -70,6 +71,7 @@ static void observe(void *user, KestrelSimulation *simulation, size_t row, size_
 
 typedef struct {
     int components;
+    const double *units;
     double count;
     double sum;
 } Mean;
@@ -80,7 +82,7 @@ static gboolean add_to_mean(void *user, const KestrelBlock *block, double *value
     const size_t count =
         (size_t)mean->components * block->count[0] * block->count[1] * block->count[2];
     for (size_t i = 0; i < count; i++) {
-        mean->sum += fabs(values[i]);
+        mean->sum += fabs(values[i]) / mean->units[i / (count / mean->components)];
     }
     mean->count += (double)count;
     return TRUE;
@@ -91,7 +93,8 @@ static double state_size(KestrelSimulation *simulation) {
         return 0;
     }
     const KestrelField *state = kestrel_simulation_find(simulation, "state");
-    Mean mean = {state->components};
+    const KestrelModel *model = kestrel_simulation_model(simulation);
+    Mean mean = {state->components, kestrel_model_units(model, kestrel_model_fields(model))};
     kestrel_simulation_export(simulation, state, add_to_mean, &mean, NULL);
     return mean.sum / mean.count;
 }
@@ -154,6 +157,7 @@ JsonObject *kestrel_trial_run(const KestrelJob *job, const KestrelConfig *config
     describe_grid(result, simulation);
     copy_real(result, summary, "time_step");
     copy_real(result, summary, "growth_rate");
+    kestrel_warnings_copy(result, summary);
     set_column(result, "time", series, 0);
     set_column(result, "energy", series, kestrel_series_find(series, KESTREL_COLUMN_ENERGY));
     if (failure) {

@@ -276,6 +276,32 @@ static gboolean has_evidence(const KestrelAgreement *verdict) {
     return FALSE;
 }
 
+/* Why agreement would say nothing about the methods; or NULL. */
+static const char *find_emptiness(const KestrelAgreement *verdict) {
+    gboolean departs = FALSE;
+    for (const KestrelLadder *m = verdict->methods; m < verdict->methods + verdict->count; m++) {
+        const KestrelTrial *finest = kestrel_ladder_finest(m);
+        if (verdict->has_data && !finest->failure &&
+            finest->initial_size <= rounding_share * fmax(finest->state_size, verdict->amplitude)) {
+            return "the initial data are zero on the grid, or lost in rounding; check their "
+                   "amplitude, and that they lie within the domain and span several points";
+        }
+        for (const KestrelTrial *run = m->runs; run <= finest; run++) {
+            departs = departs || run->failure || size_of(run) > verdict->rounding;
+        }
+    }
+    const KestrelTrial *answer = verdict->best ? kestrel_ladder_finest(verdict->best) : NULL;
+    if (answer && !verdict->unperturbed && size_of(answer) <= verdict->rounding) {
+        return "only rounding errors are left of the perturbation at the sampled times; use an "
+               "earlier run.end_time, or a larger amplitude";
+    }
+    /* To follow a changing background to within rounding is a result. */
+    const gboolean evolves = !verdict->stationary && answer && answer->state_size > 0;
+    return departs || evolves
+               ? NULL
+               : "no run departs from the background; add initial data to run.plugins";
+}
+
 void kestrel_agreement_judge(KestrelAgreement *verdict) {
     KestrelLadder *end = verdict->methods + verdict->count;
     verdict->objections = g_ptr_array_new_null_terminated(1, g_free, TRUE);
@@ -285,6 +311,12 @@ void kestrel_agreement_judge(KestrelAgreement *verdict) {
         estimate_error(verdict, method);
     }
     choose_answer(verdict);
+    const char *emptiness = find_emptiness(verdict);
+    if (emptiness) {
+        verdict->empty = TRUE;
+        object(verdict, "nothing was compared: %s", emptiness);
+        return;
+    }
     for (KestrelLadder *method = verdict->methods; method < end; method++) {
         borrow_order(verdict, method);
         judge_method(verdict, method);

@@ -24,11 +24,15 @@ typedef struct {
     size_t count;
     double tolerance;
     gboolean subtracted; /* the background's truncation error is no part of δu */
+    gboolean stationary; /* the background is */
+    gboolean has_data;   /* the config lists initial data */
+    double amplitude;    /* that they state, or 0 */
 
     /* The rest is found by kestrel_agreement_judge. */
     const KestrelLadder *best; /* NULL if the finest run of every method failed */
     gboolean exact;            /* the answer is the background, and so δu is the error itself */
     gboolean unperturbed;
+    gboolean empty;        /* there was nothing to compare */
     double scale;          /* what differences are relative to */
     double rounding;       /* the distance that rounding alone may cause */
     GPtrArray *objections; /* as text; the methods agree if there is none */

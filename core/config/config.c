@@ -38,6 +38,7 @@ KestrelConfig *kestrel_config_copy(const KestrelConfig *config) {
     for (guint i = 0; i < config->mistakes->len; i++) {
         g_ptr_array_add(copy->mistakes, g_strdup(config->mistakes->pdata[i]));
     }
+    copy->copies = g_strdup(config->copies);
     copy->catalog = config->catalog;
     copy->schemas = config->schemas;
     return copy;
@@ -50,6 +51,7 @@ void kestrel_config_free(KestrelConfig *config) {
     g_clear_pointer(&config->sections, g_ptr_array_unref);
     g_ptr_array_unref(config->entries);
     g_ptr_array_unref(config->mistakes);
+    g_free(config->copies);
     g_free(config->name);
     g_free(config);
 }

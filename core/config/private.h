@@ -24,6 +24,7 @@ typedef struct {
     const char *key;
     KestrelEntry *entry; /* NULL unless the user gave it */
     KestrelValue value;
+    char *copy; /* the path that stands in for the file that the value names; or NULL */
     gboolean has;
     gboolean refused; /* a mistake in it is already reported */
 } KestrelSlot;
@@ -45,6 +46,7 @@ struct KestrelConfig {
     char *name;
     GPtrArray *entries;
     GPtrArray *mistakes; /* of syntax, as whole messages */
+    char *copies;        /* the folder of kestrel_config_use_copies, or NULL */
 
     const KestrelCatalog *catalog;
     const KestrelSchema *const *schemas;
@@ -68,6 +70,9 @@ void kestrel_config_put(KestrelConfig *config, KestrelEntry *entry);
 /* "FILE:LINE: message" */
 char *kestrel_config_message(const KestrelConfig *config, int line, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
+
+/* Sets the `copy` of each slot that has one. */
+void kestrel_config_find_copies(KestrelConfig *config);
 
 /* NULL if the section has no such key. */
 KestrelSlot *kestrel_section_slot(const KestrelSection *section, const char *key);

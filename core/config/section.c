@@ -87,7 +87,8 @@ gboolean kestrel_get_boolean(const KestrelSection *section, const char *key) {
 }
 
 const char *kestrel_get_text(const KestrelSection *section, const char *key) {
-    return kestrel_get_words(section, key)[0];
+    const KestrelSlot *slot = kestrel_section_slot(section, key);
+    return slot && slot->copy ? slot->copy : kestrel_get_words(section, key)[0];
 }
 
 const double *kestrel_get_reals(const KestrelSection *section, const char *key, size_t *count) {

@@ -17,6 +17,7 @@ typedef struct {
 static void slot_clear(void *data) {
     KestrelSlot *slot = data;
     kestrel_value_clear(&slot->value);
+    g_free(slot->copy);
     g_clear_pointer(&slot->entry, kestrel_entry_unref);
 }
 
@@ -291,6 +292,7 @@ gboolean kestrel_config_revalidate(KestrelConfig *config, GError **error) {
             complete_slot(&validation, section, &g_array_index(section->slots, KestrelSlot, k));
         }
     }
+    kestrel_config_find_copies(config);
     for (guint i = 0; i < config->sections->len; i++) {
         const KestrelSection *section = config->sections->pdata[i];
         if (section->active) {

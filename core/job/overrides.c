@@ -89,6 +89,12 @@ static gboolean is_used(const KestrelConfig *config, const KestrelCommand *comma
             g_strv_contains(kestrel_get_words(own, "run_plugins"), plugin->name));
 }
 
+static gboolean solves_modes(const KestrelConfig *config, const KestrelCommand *command) {
+    const KestrelSection *own = kestrel_config_section(config, command->name);
+    return g_str_equal(command->name, "modes") ||
+           (own && g_strv_contains(kestrel_get_words(own, "measure"), "modes"));
+}
+
 void kestrel_overrides_notice_idle(const KestrelJob *job, const KestrelCommand *command,
                                    const GPtrArray *assignments) {
     const KestrelConfig *config = job->config;
@@ -101,10 +107,11 @@ void kestrel_overrides_notice_idle(const KestrelJob *job, const KestrelCommand *
             kestrel_job_notice(job, "--set %s has no effect, since run.plugins does not list %s",
                                name, section);
         } else if (g_str_equal(name, "domain.j") && !g_str_equal(geometry, "multipole") &&
+                   !(g_str_equal(geometry, "shell") && solves_modes(config, command)) &&
                    !is_varied(config, command, "domain.geometry")) {
             kestrel_job_notice(job,
                                "--set domain.j has no effect on a %s; it is for geometry = "
-                               "multipole, and modes.j chooses the j of `kestrel modes`",
+                               "multipole, and for `kestrel modes` on a shell",
                                geometry);
         } else if (is_varied(config, command, name)) {
             kestrel_job_notice(job,

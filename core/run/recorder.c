@@ -1,6 +1,7 @@
 #include "run/recorder.h"
 
 #include "config/value.h"
+#include "job/inputs.h"
 #include "run/checkpoint.h"
 #include "run/fields-file.h"
 #include "run/resume.h"
@@ -215,7 +216,8 @@ static gboolean open_series(KestrelRecorder *recorder, GError **error) {
     return recorder->csv && publish(recorder, 0, error);
 }
 
-KestrelRecorder *kestrel_recorder_open(KestrelEvolution *evolution, GError **error) {
+KestrelRecorder *kestrel_recorder_open(KestrelEvolution *evolution, const GError *no_start,
+                                       GError **error) {
     const KestrelJob *job = evolution->job;
     const KestrelSection *run = kestrel_config_section(job->config, "run");
     double interval = 0;
@@ -237,7 +239,10 @@ KestrelRecorder *kestrel_recorder_open(KestrelEvolution *evolution, GError **err
     /* The checkpoint comes first, so that a refusal leaves the folder as it was. */
     if ((job->resume && !kestrel_checkpoint_load(evolution, recorder->snapshot_times, may_change,
                                                  &recovery, error)) ||
+        (no_start && !recovery.loaded &&
+         !kestrel_fail(error, no_start->code, "%s", no_start->message)) ||
         !kestrel_output_open(job->output, job->config, may_change, error) ||
+        !kestrel_inputs_keep(job, error) ||
         !agree(recorder, !recorder->writer || clear_stale_files(recorder, recovery, error),
                error)) {
         return NULL;

@@ -6,8 +6,10 @@
 
 typedef struct KestrelRecorder KestrelRecorder;
 
-/* Opens the job's folder, and starts the evolution or resumes it from there. */
-KestrelRecorder *kestrel_recorder_open(KestrelEvolution *evolution, GError **error);
+/* Opens the job's folder, and starts the evolution or resumes it from there. Unless it is NULL,
+ * `no_start` is why the evolution can only be resumed. */
+KestrelRecorder *kestrel_recorder_open(KestrelEvolution *evolution, const GError *no_start,
+                                       GError **error);
 void kestrel_recorder_free(KestrelRecorder *recorder);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelRecorder, kestrel_recorder_free)
 

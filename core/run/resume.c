@@ -5,6 +5,7 @@
 #include "storage/changes.h"
 #include "storage/output.h"
 #include <kestrel/diagnostic.h>
+#include <kestrel/initial-data.h>
 
 static void add_key(GStrvBuilder *keys, const char *section, const char *key) {
     g_autofree char *name = g_strconcat(section, ".", key, NULL);
@@ -41,6 +42,23 @@ static char **free_keys(const KestrelConfig *config, gboolean timing) {
 
 char **kestrel_resume_may_change(const KestrelConfig *config) {
     return free_keys(config, TRUE);
+}
+
+KestrelConfig *kestrel_resume_without_initial_data(const KestrelConfig *config) {
+    const KestrelModule *data = kestrel_listed_module(config, KESTREL_INITIAL_DATA);
+    if (!data || ((const KestrelInitialData *)data->plugin.methods)->exact) {
+        return NULL;
+    }
+    g_autoptr(GString) others = g_string_new(NULL);
+    const KestrelSection *run = kestrel_config_section(config, "run");
+    for (const char *const *name = kestrel_get_words(run, "plugins"); *name; name++) {
+        if (!g_str_equal(*name, data->plugin.name)) {
+            g_string_append_printf(others, "%s ", *name);
+        }
+    }
+    g_autoptr(KestrelConfig) bare = kestrel_config_copy(config);
+    kestrel_config_set(bare, "run", "plugins", others->str);
+    return kestrel_config_revalidate(bare, NULL) ? g_steal_pointer(&bare) : NULL;
 }
 
 /* A run that goes on removes its summary first, so one that is there belongs with series.h5. */

@@ -11,4 +11,8 @@ char **kestrel_resume_may_change(const KestrelConfig *config);
  * Collective. */
 JsonObject *kestrel_resume_finished(const KestrelJob *job);
 
+/* A validated copy that lists no initial data. NULL if there are none, or if they may state an
+ * exact solution, which is needed at every time. */
+KestrelConfig *kestrel_resume_without_initial_data(const KestrelConfig *config);
+
 #endif

@@ -1,5 +1,6 @@
 #include "run/run.h"
 
+#include "job/inputs.h"
 #include "run/recorder.h"
 #include "run/report.h"
 #include "run/resume.h"
@@ -134,6 +135,7 @@ JsonObject *kestrel_run_evolve(const KestrelJob *job, KestrelSimulation *simulat
 static JsonObject *execute(const KestrelJob *job, GError **error) {
     const KestrelSection *run = kestrel_config_section(job->config, "run");
     const WallClock clock = {g_get_monotonic_time(), kestrel_get_real(run, "wall_time_limit")};
+    kestrel_inputs_recall(job);
     JsonObject *finished = job->output && job->resume ? kestrel_resume_finished(job) : NULL;
     if (finished) {
         if (kestrel_team_rank(job->team) == 0) {
@@ -142,9 +144,18 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
         }
         return finished;
     }
+    g_autoptr(GError) no_start = NULL;
+    g_autoptr(KestrelConfig) bare = NULL;
     g_autoptr(KestrelSimulation) simulation =
-        kestrel_simulation_new(job->config, job->team, job->threads, error);
+        kestrel_simulation_new(job->config, job->team, job->threads, &no_start);
+    /* A checkpoint can stand in for initial data that are no longer to be had. */
+    if (!simulation && job->resume && job->output &&
+        (bare = kestrel_resume_without_initial_data(job->config))) {
+        g_autoptr(GError) again = NULL;
+        simulation = kestrel_simulation_new(bare, job->team, job->threads, &again);
+    }
     if (!simulation) {
+        g_propagate_error(error, g_steal_pointer(&no_start));
         return NULL;
     }
     if (!job->output) {
@@ -152,7 +163,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     }
     g_autoptr(KestrelEvolution) evolution = kestrel_evolution_new(job, simulation, error);
     g_autoptr(KestrelRecorder) recorder =
-        evolution ? kestrel_recorder_open(evolution, error) : NULL;
+        evolution ? kestrel_recorder_open(evolution, no_start, error) : NULL;
     return recorder ? complete(evolution, recorder, clock, error) : NULL;
 }
 

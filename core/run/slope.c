@@ -16,6 +16,8 @@ void kestrel_trace_fill(KestrelTrace *trace, double origin, const double *t, con
 }
 
 int kestrel_trace_find(const KestrelTrace *trace, double time) {
+    /* A share of the history often falls on a point, and rounding must not decide on which side. */
+    time -= trace->count ? 1e-9 * (trace->t[trace->count - 1] - trace->t[0]) : 0;
     int low = 0;
     int high = trace->count;
     while (low < high) {
@@ -186,14 +188,14 @@ static double drift(const KestrelTrace *trace, Line whole, Line early, Line midd
  * and its present swing is smaller and not much slower than the one before. It then closes in on
  * its limit from both sides. */
 static gboolean swings(const KestrelTrace *trace, int half, int last) {
-    const double earliest = trace->origin + 0.4 * (trace->t[last] - trace->origin);
+    const int earliest =
+        kestrel_trace_find(trace, trace->origin + 0.4 * (trace->t[last] - trace->origin));
     const int stride = MAX(half / 4, 1);
     Line turns[3] = {fit_line(trace, last - half, last)};
     Line previous = turns[0];
     int found = 0;
     double direction = 0;
-    for (int end = last - stride; found < 2 && end >= half && trace->t[end] > earliest;
-         end -= stride) {
+    for (int end = last - stride; found < 2 && end >= half && end > earliest; end -= stride) {
         const Line line = fit_line(trace, end - half, end);
         if ((line.slope - previous.slope) * direction < 0) {
             turns[++found] = previous;

@@ -18,7 +18,7 @@ typedef struct {
 /* More points than a trace holds are averaged in equal groups, which keeps a line straight. */
 void kestrel_trace_fill(KestrelTrace *trace, double origin, const double *t, const double *y,
                         size_t count);
-/* The first point at or after a time, or `count`. */
+/* The first point at or after a time, to within rounding; or `count`. */
 int kestrel_trace_find(const KestrelTrace *trace, double time);
 
 /* The period with which the points first ... last oscillate about a line, or 0. */

@@ -4,6 +4,7 @@
 
 typedef struct {
     int components, axes;
+    const double *units;
     double largest;
     double squares[2], differences[2]; /* along each axis, where a stencil fits */
 } Tally;
@@ -14,6 +15,9 @@ static gboolean add_block(void *user, const KestrelBlock *block, double *values,
     Tally *tally = user;
     const ptrdiff_t strides[2] = {(ptrdiff_t)block->count[1] * block->count[2], block->count[2]};
     const ptrdiff_t count = strides[0] * block->count[0] * tally->components;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        values[i] /= tally->units[i / (count / tally->components)];
+    }
     for (ptrdiff_t i = 0; i < count; i++) {
         const double *v = values + i;
         tally->largest = fmax(tally->largest, fabs(*v));
@@ -33,7 +37,9 @@ static gboolean add_block(void *user, const KestrelBlock *block, double *values,
 KestrelTexture kestrel_texture_of(KestrelSimulation *simulation, const KestrelTeam *team) {
     const KestrelField *field = kestrel_simulation_find(simulation, "perturbation");
     const gboolean box = kestrel_simulation_problem(simulation)->geometry == KESTREL_BOX;
-    Tally tally = {field->components, box ? 2 : 1};
+    const KestrelModel *model = kestrel_simulation_model(simulation);
+    Tally tally = {field->components, box ? 2 : 1,
+                   kestrel_model_units(model, kestrel_model_fields(model))};
     g_autoptr(GError) error = NULL;
     kestrel_simulation_export(simulation, field, add_block, &tally, &error);
     KestrelTexture texture = {tally.largest};

@@ -17,7 +17,7 @@ static double e_folds(const KestrelSlope *slope) {
 static gboolean is_exponential(const KestrelSlope *slope, double share) {
     const double evidence = fmin(e_folds(slope) / 2, 1);
     return slope->error <= 0.2 * evidence * evidence * fabs(slope->slope) &&
-           (share > 0.3 || e_folds(slope) >= 3);
+           (share > 0.3 + 1e-9 || e_folds(slope) >= 3);
 }
 
 /* One window's error can be small by chance, and the search would find that one. */
@@ -49,7 +49,7 @@ static KestrelSlope best_start(const KestrelTrace *trace, int last) {
     int count = 0;
     int previous = -1;
     for (size_t k = 0; k < G_N_ELEMENTS(shares); k++) {
-        const double from = end - (shares[k] + 1e-9) * duration + trace->period / 2;
+        const double from = end - shares[k] * duration + trace->period / 2;
         const int first = kestrel_trace_find(trace, from);
         /* The mean of any curve over a time much longer than the window is smooth. */
         if (first > previous && last - first + 1 >= KESTREL_WINDOW_POINTS &&

@@ -1,6 +1,7 @@
 #include "search/measure.h"
 
 #include "base/json.h"
+#include "job/case-warnings.h"
 #include "modes/plan.h"
 #include <math.h>
 #include <string.h>
@@ -82,7 +83,45 @@ JsonObject *kestrel_measure(const KestrelJob *job, const char *name, KestrelConf
         g_propagate_error(error, g_steal_pointer(&failure));
         return NULL;
     }
-    return failure ? result_of_failure(failure, config) : result_of_summary(summary);
+    JsonObject *result = failure ? result_of_failure(failure, config) : result_of_summary(summary);
+    if (summary) {
+        kestrel_warnings_copy(result, summary);
+    }
+    if (summary && json_object_has_member(summary, "stability")) {
+        json_object_set_member(result, "stability", json_object_dup_member(summary, "stability"));
+    }
+    return result;
+}
+
+double kestrel_measure_doubt(JsonObject *result) {
+    const gboolean sound = g_str_equal(json_object_get_string_member(result, "status"), "ok");
+    const double size = fabs(kestrel_json_get_real(result, "growth_rate"));
+    const double error = sound ? kestrel_json_get_real(result, "error") : 0;
+    /* A wide error is mostly a bias that neighbouring cases share, and would hide a plain trend.
+     * The lower limit is rounding, as a long evolution or an eigenvalue problem magnifies it. */
+    return fmax(1e-10 * size, error < size ? fmin(error, 0.01 * size) : error);
+}
+
+void kestrel_measure_warn_idle(JsonObject *summary, const char *name, const char *key) {
+    g_autofree char *text = g_strdup_printf(
+        "%s has no effect on the growth rate by %s beyond its error, so none of its values is best",
+        key, name);
+    json_array_add_string_element(kestrel_json_array(summary, "warnings"), text);
+}
+
+gboolean kestrel_measure_check_key(const KestrelConfig *config, const KestrelSection *search,
+                                   const KestrelKeyPath *path, GError **error) {
+    if (kestrel_catalog_find(kestrel_config_catalog(config), path->section)) {
+        return kestrel_given(search, "run.plugins") ||
+               g_strv_contains(kestrel_get_words(kestrel_config_section(config, "run"), "plugins"),
+                               path->section) ||
+               kestrel_refuse(search, path->name, error,
+                              "has no effect, since run.plugins does not list %s", path->section);
+    }
+    return strcmp(path->section, "run") == 0 || strcmp(path->section, "domain") == 0 ||
+           g_strv_contains(kestrel_get_words(search, "measure"), path->section) ||
+           kestrel_refuse(search, path->name, error, "has no effect, since no measure reads [%s]",
+                          path->section);
 }
 
 double kestrel_measure_bytes(const char *name, const KestrelConfig *config) {

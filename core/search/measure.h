@@ -2,6 +2,7 @@
 #ifndef KESTREL_SEARCH_MEASURE_H
 #define KESTREL_SEARCH_MEASURE_H
 
+#include "config/key-path.h"
 #include "job/job.h"
 #include "simulation/simulation.h"
 
@@ -20,9 +21,19 @@ JsonObject *kestrel_measure_summary(const KestrelJob *job, const char *name, Kes
  *     status         ok; unconverged; no-rate, as for a history that is not exponential; blow-up;
  *                    refused, as for singular parameters; or failed, as for lack of memory
  *     reason         unless the status is ok
+ *     warnings, stability    where the command gives them
  * Returns NULL only with KESTREL_ERROR_STOPPED. */
 JsonObject *kestrel_measure(const KestrelJob *job, const char *name, KestrelConfig *config,
                             GError **error);
+
+/* By how much the rate of such a result must change for a key to have had an effect. The error of
+ * a rate that has not converged is only a guess, and does not count. */
+double kestrel_measure_doubt(JsonObject *result);
+/* Says in the summary that varying `key` did not change the rate. */
+void kestrel_measure_warn_idle(JsonObject *summary, const char *name, const char *key);
+/* Refuses a key, varied by the section `search`, whose whole section is out of use. */
+gboolean kestrel_measure_check_key(const KestrelConfig *config, const KestrelSection *search,
+                                   const KestrelKeyPath *path, GError **error);
 
 /* About how much memory the measure needs, for KestrelRound. `config` must be validated. */
 double kestrel_measure_bytes(const char *name, const KestrelConfig *config);

@@ -268,6 +268,24 @@ static JsonObject *check_point(Descent *descent, int points) {
     return check;
 }
 
+/* Whether the rate stays within `doubt` when one key moves by a third and two thirds of its bounds.
+ */
+static gboolean is_idle(Descent *descent, int axis, double doubt) {
+    double point[KESTREL_MAX_VARIED];
+    memcpy(point, descent->point, sizeof point);
+    gboolean compared = FALSE;
+    for (int third = 1; third < 3; third++) {
+        point[axis] = fmod(descent->point[axis] + third / 3.0, 1);
+        int leader = 0;
+        const double rate = rate_at(descent, point, descent->all, &leader);
+        if (rate < PENALTY && !(fabs(rate - descent->rate) <= doubt)) {
+            return FALSE;
+        }
+        compared = compared || rate < PENALTY;
+    }
+    return compared;
+}
+
 JsonObject *kestrel_optimize_refine(const KestrelJob *job, const KestrelLandscape *landscape,
                                     const double *start, int j, GError **error) {
     g_auto(Descent) descent = new_descent(job, landscape, start, j);
@@ -284,6 +302,12 @@ JsonObject *kestrel_optimize_refine(const KestrelJob *job, const KestrelLandscap
         record(&descent);
         if (exact || (check && json_object_get_boolean_member(check, "passed"))) {
             break;
+        }
+    }
+    for (int axis = 0; check && axis < landscape->space->rank; axis++) {
+        if (is_idle(&descent, axis, 2 * kestrel_measure_doubt(check))) {
+            json_array_add_string_element(kestrel_json_array(check, "no_effect"),
+                                          landscape->space->axes[axis].name);
         }
     }
     JsonObject *result = finish(&descent, error);

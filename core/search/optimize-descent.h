@@ -26,7 +26,8 @@ JsonObject *kestrel_optimize_search(const KestrelJob *job, const KestrelLandscap
                                     const double *start, int j, GError **error);
 
 /* A close local search at the configured resolution and over all j of the check. It adds `check`:
- * the result of kestrel_measure at a higher resolution, with `points` and `passed`. */
+ * the result of kestrel_measure at a higher resolution, with `points`, `passed`, and
+ * `no_effect` if there are keys on which the rate does not depend. */
 JsonObject *kestrel_optimize_refine(const KestrelJob *job, const KestrelLandscape *landscape,
                                     const double *start, int j, GError **error);
 

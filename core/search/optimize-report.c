@@ -1,7 +1,9 @@
 #include "search/optimize-report.h"
 
 #include "base/json.h"
+#include "job/case-warnings.h"
 #include "plot/plot.h"
+#include "search/measure.h"
 #include "storage/csv.h"
 #include "storage/output.h"
 #include <string.h>
@@ -12,6 +14,15 @@ void kestrel_optimize_point(JsonObject *result, double point[KESTREL_MAX_VARIED]
     for (guint axis = 0; axis < json_array_get_length(array); axis++) {
         point[axis] = json_array_get_double_element(array, axis);
     }
+}
+
+static gboolean lists(JsonObject *object, const char *key, const char *name) {
+    JsonArray *names = kestrel_json_array(object, key);
+    gboolean found = FALSE;
+    for (guint i = 0; i < json_array_get_length(names); i++) {
+        found = found || g_str_equal(json_array_get_string_element(names, i), name);
+    }
+    return found;
 }
 
 static void set_check(const KestrelOptimum *optimum, JsonObject *summary) {
@@ -27,6 +38,10 @@ static void set_check(const KestrelOptimum *optimum, JsonObject *summary) {
     if (!isnan(error)) {
         kestrel_json_set_real(summary, "growth_rate_error", error);
     }
+    if (json_object_has_member(found, "stability")) {
+        json_object_set_member(summary, "stability", json_object_dup_member(found, "stability"));
+    }
+    kestrel_warnings_gather(summary, &found, (const char *const[]){"at the best point"}, 1);
     JsonObject *check = kestrel_json_object(summary, "check");
     json_object_set_boolean_member(check, "passed",
                                    json_object_get_boolean_member(found, "passed"));
@@ -57,10 +72,15 @@ JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum) {
     kestrel_optimize_point(optimum->winner, point);
     JsonObject *parameters = kestrel_json_object(summary, "parameters");
     JsonArray *at_bounds = kestrel_json_array(summary, "at_bounds");
+    JsonArray *no_effect = kestrel_json_array(summary, "no_effect");
+    JsonObject *check = json_object_get_object_member(optimum->winner, "check");
     for (int axis = 0; axis < space->rank; axis++) {
         kestrel_json_set_real(parameters, space->axes[axis].name,
                               kestrel_space_value(space, point, axis));
-        if (fmin(point[axis], 1 - point[axis]) < 1e-3) {
+        if (lists(check, "no_effect", space->axes[axis].name)) {
+            json_array_add_string_element(no_effect, space->axes[axis].name);
+            kestrel_measure_warn_idle(summary, space->measure, space->axes[axis].name);
+        } else if (fmin(point[axis], 1 - point[axis]) < 1e-3) {
             json_array_add_string_element(at_bounds, space->axes[axis].name);
         }
     }
@@ -76,7 +96,10 @@ JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum) {
 }
 
 static const char *stage_of(const KestrelOptimum *optimum, JsonObject *result) {
-    return result == optimum->winner ? "winner" : json_object_get_string_member(result, "stage");
+    const gboolean won =
+        result == optimum->winner &&
+        json_object_get_boolean_member(json_object_get_object_member(result, "check"), "passed");
+    return won ? "winner" : json_object_get_string_member(result, "stage");
 }
 
 static void searches_table(const KestrelOptimum *optimum, GString *csv) {
@@ -165,17 +188,16 @@ static void format_check(JsonObject *check, GString *text) {
 
 void kestrel_optimize_format(JsonObject *summary, GString *text) {
     JsonObject *parameters = kestrel_json_object(summary, "parameters");
-    JsonArray *at_bounds = kestrel_json_array(summary, "at_bounds");
     g_autoptr(GList) names = json_object_get_members(parameters);
     for (const GList *name = names; name; name = name->next) {
         g_string_append_printf(text, "%-24s", (const char *)name->data);
-        append_number(text, " ", "%.7g", kestrel_json_get_real(parameters, name->data));
-        for (guint i = 0; i < json_array_get_length(at_bounds); i++) {
-            if (g_str_equal(json_array_get_string_element(at_bounds, i), name->data)) {
-                g_string_append(text, "   (at its bound)");
-            }
+        if (lists(summary, "no_effect", name->data)) {
+            g_string_append(text, " has no effect\n");
+            continue;
         }
-        g_string_append_c(text, '\n');
+        append_number(text, " ", "%.7g", kestrel_json_get_real(parameters, name->data));
+        g_string_append(text,
+                        lists(summary, "at_bounds", name->data) ? "   (at its bound)\n" : "\n");
     }
     if (kestrel_json_get_reason(summary, "growth_rate")) {
         g_string_append(text, "\nNo growth rate");
@@ -192,7 +214,14 @@ void kestrel_optimize_format(JsonObject *summary, GString *text) {
                            json_object_get_string_member(summary, "measure"),
                            json_object_get_int_member(summary, "evaluations"),
                            json_object_get_int_member(summary, "searches"));
-    format_check(kestrel_json_object(summary, "check"), text);
+    JsonObject *check = kestrel_json_object(summary, "check");
+    format_check(check, text);
+    if (!json_object_get_boolean_member(check, "passed")) {
+        g_string_append(text, "No minimum is established; this is only where the search ended\n");
+    } else if (json_object_has_member(summary, "stability")) {
+        g_string_append_printf(text, "Verdict of modes there: %s\n",
+                               json_object_get_string_member(summary, "stability"));
+    }
 }
 
 static gboolean plot_minima(const char *folder, const char *name, GError **error) {

@@ -101,24 +101,12 @@ const KestrelSchema kestrel_optimize_schema = {
     .check = check,
 };
 
-/* A key of another command, or of a plugin that is not listed, would leave the rate flat. */
 static gboolean check_use(const KestrelSpace *space, const KestrelSection *section,
                           GError **error) {
-    const char *const *listed =
-        kestrel_get_words(kestrel_config_section(space->config, "run"), "plugins");
     const KestrelCatalog *catalog = kestrel_config_catalog(space->config);
     gboolean ok = TRUE;
-    for (const KestrelKeyPath *axis = space->axes; axis < space->axes + space->rank; axis++) {
-        const KestrelCommand *command = kestrel_command_find(axis->section);
-        if (kestrel_catalog_find(catalog, axis->section) &&
-            !g_strv_contains(listed, axis->section)) {
-            ok = kestrel_refuse(section, axis->name, error,
-                                "has no effect, because run.plugins does not list \"%s\"",
-                                axis->section);
-        } else if (command && command->schema && command != kestrel_command_find(space->measure)) {
-            ok = kestrel_refuse(section, axis->name, error, "has no effect on the measure \"%s\"",
-                                space->measure);
-        }
+    for (int axis = 0; axis < space->rank; axis++) {
+        ok = kestrel_measure_check_key(space->config, section, &space->axes[axis], error) && ok;
     }
     for (const char *const *name = kestrel_get_words(section, "run_plugins"); *name; name++) {
         if (!kestrel_catalog_find(catalog, *name)) {
@@ -206,7 +194,7 @@ char *kestrel_space_runnable(const KestrelSpace *space, const double *point, GEr
         return NULL;
     }
     g_autofree char *text = kestrel_config_to_text(config);
-    return g_strconcat("# The most stable parameters that `kestrel optimize` found.\n"
+    return g_strconcat("# Where `kestrel optimize` ended; summary.json has its verdict.\n"
                        "#   kestrel run best.ini\n\n",
                        text, NULL);
 }

@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "cases/cases.h"
+#include "job/inputs.h"
 #include "run/run.h"
 #include "search/measure.h"
 #include "search/optimize-report.h"
@@ -249,11 +250,13 @@ static JsonObject *report(const KestrelJob *job, const Search *search, GError **
 }
 
 static JsonObject *execute(const KestrelJob *job, GError **error) {
+    kestrel_inputs_recall(job);
     KestrelModesPlan plan;
     g_autoptr(KestrelSpace) space = kestrel_space_read(job->config, error);
     g_autoptr(KestrelConfig) accepted = space ? find_accepted(job, space, &plan, error) : NULL;
     if (!kestrel_team_agree(job->team, accepted != NULL, error) || !space ||
-        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error)) {
+        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error) ||
+        !kestrel_inputs_keep(job, error)) {
         return NULL;
     }
     g_autoptr(KestrelCases) cases = kestrel_cases_new(job, error);

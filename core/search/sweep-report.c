@@ -195,21 +195,30 @@ static void format_row(JsonObject *summary, JsonObject *row, GString *text) {
     g_string_append_c(text, '\n');
 }
 
-static void format_best(JsonObject *summary, const char *name, GString *text) {
-    JsonNode *best = json_object_get_member(kestrel_json_object(summary, "best"), name);
-    if (!JSON_NODE_HOLDS_OBJECT(best)) {
-        g_string_append_printf(text, "Lowest by %s: none, as every row is marked\n", name);
-        return;
-    }
-    JsonObject *row = json_node_get_object(best);
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
-    g_string_append_printf(text, "Lowest by %s: %s at", name,
-                           rounded(buffer, kestrel_json_get_real(row, name)));
+char *kestrel_sweep_place(JsonObject *summary, JsonObject *row) {
+    GString *text = g_string_new(NULL);
     for (guint k = 0; k < length_of(summary, "axes"); k++) {
         g_autofree char *cell = kestrel_sweep_cell(json_object_get_member(row, key_of(summary, k)));
-        g_string_append_printf(text, "%s %s = %s", k ? "," : "", key_of(summary, k), cell);
+        if (cell) {
+            g_string_append_printf(text, "%s%s = %s", text->len ? ", " : "", key_of(summary, k),
+                                   cell);
+        }
     }
-    g_string_append_c(text, '\n');
+    return g_string_free(text, FALSE);
+}
+
+static void format_best(JsonObject *summary, const char *name, GString *text) {
+    JsonObject *best = kestrel_json_object(summary, "best");
+    if (json_object_get_null_member(best, name)) {
+        g_string_append_printf(text, "Lowest by %s: none, as %s\n", name,
+                               kestrel_json_get_reason(best, name));
+        return;
+    }
+    JsonObject *row = json_object_get_object_member(best, name);
+    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
+    g_autofree char *place = kestrel_sweep_place(summary, row);
+    g_string_append_printf(text, "Lowest by %s: %s at %s\n", name,
+                           rounded(buffer, kestrel_json_get_real(row, name)), place);
 }
 
 void kestrel_sweep_format(JsonObject *summary, GString *text) {

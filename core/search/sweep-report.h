@@ -10,6 +10,8 @@ gboolean kestrel_sweep_store(const char *folder, const KestrelConfig *config, Js
 void kestrel_sweep_format(JsonObject *summary, GString *text);
 gboolean kestrel_sweep_plot(const char *folder, JsonObject *summary, GError **error);
 
+/* "key = value, ..." for the varied keys that have a value in the row. */
+char *kestrel_sweep_place(JsonObject *summary, JsonObject *row);
 /* The text of a value in sweep.csv; NULL for null or no node. */
 char *kestrel_sweep_cell(JsonNode *value);
 

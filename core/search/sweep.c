@@ -2,6 +2,8 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "cases/cases.h"
+#include "job/case-warnings.h"
+#include "job/inputs.h"
 #include "search/measure.h"
 #include "search/sweep-grid.h"
 #include "search/sweep-report.h"
@@ -11,23 +13,6 @@
 
 /* Of the JSON objects that hold one measure of one case. */
 static const double bytes_per_result = 3000;
-
-/* A key that no measure reads would give a flat curve, and look like a finding. */
-static gboolean check_effect(const KestrelSweep *sweep, const KestrelKeyPath *axis,
-                             GError **error) {
-    const KestrelSection *section = kestrel_config_section(sweep->config, "sweep");
-    const KestrelSection *run = kestrel_config_section(sweep->config, "run");
-    if (kestrel_catalog_find(kestrel_config_catalog(sweep->config), axis->section)) {
-        return kestrel_given(section, "run.plugins") ||
-               g_strv_contains(kestrel_get_words(run, "plugins"), axis->section) ||
-               kestrel_refuse(section, axis->name, error,
-                              "has no effect, since run.plugins does not list %s", axis->section);
-    }
-    return strcmp(axis->section, "run") == 0 || strcmp(axis->section, "domain") == 0 ||
-           g_strv_contains(sweep->measures, axis->section) ||
-           kestrel_refuse(section, axis->name, error, "has no effect, since no measure reads [%s]",
-                          axis->section);
-}
 
 static gboolean find_valid_case(const KestrelSweep *sweep, size_t *index, GError **error) {
     g_autoptr(GError) first = NULL;
@@ -65,7 +50,10 @@ static gboolean check_input(const KestrelSweep *sweep, const KestrelJob *job, si
     }
     gboolean ok = TRUE;
     for (size_t k = 0; k < sweep->rank; k++) {
-        ok = check_effect(sweep, &sweep->axes[k], error) && ok;
+        ok =
+            kestrel_measure_check_key(sweep->config, kestrel_config_section(sweep->config, "sweep"),
+                                      &sweep->axes[k], error) &&
+            ok;
     }
     const double results = (double)sweep->cases * g_strv_length((char **)sweep->measures);
     return ok && find_valid_case(sweep, valid, error) && check_run(sweep, *valid, error) &&
@@ -181,23 +169,83 @@ static gboolean has_status(JsonObject *results, const char *name, const char *st
     return strcmp(json_object_get_string_member(result, "status"), status) == 0;
 }
 
-/* The row with the lowest rate, of those that are not marked. */
-static void add_best(JsonObject *summary, const char *name, const GPtrArray *results) {
-    JsonArray *rows = kestrel_json_array(summary, "rows");
-    JsonObject *best = NULL;
-    for (guint i = 0; i < results->len; i++) {
-        JsonObject *row = json_array_get_object_element(rows, i);
-        if (has_status(results->pdata[i], name, "ok") &&
-            (!best || kestrel_json_get_real(row, name) < kestrel_json_get_real(best, name))) {
-            best = row;
+/* Whether the rates along every line of the grid in the direction of axis k share a value within
+ * their errors. It takes two rates on one line to tell. */
+static gboolean is_idle(const KestrelSweep *sweep, size_t k, JsonObject *const *results) {
+    size_t stride = 1;
+    for (size_t later = k + 1; later < sweep->rank; later++) {
+        stride *= sweep->values[later]->len;
+    }
+    gboolean compared = FALSE;
+    for (size_t first = 0; first < sweep->cases; first++) {
+        if (kestrel_sweep_position(sweep, k, first) > 0) {
+            continue;
+        }
+        double least = -INFINITY;
+        double most = INFINITY;
+        for (size_t i = 0; i < sweep->values[k]->len; i++) {
+            JsonObject *result = results[first + i * stride];
+            const double rate = kestrel_json_get_real(result, "growth_rate");
+            compared = compared || (isfinite(rate) && isfinite(most));
+            least = fmax(least, rate - kestrel_measure_doubt(result));
+            most = fmin(most, rate + kestrel_measure_doubt(result));
+        }
+        if (least > most) {
+            return FALSE;
         }
     }
-    if (best) {
-        json_object_set_object_member(kestrel_json_object(summary, "best"), name,
-                                      json_object_ref(best));
-    } else {
-        kestrel_json_set_missing(kestrel_json_object(summary, "best"), name, "every row is marked");
+    return compared;
+}
+
+/* The row with the lowest rate, of those that are not marked; or NULL. */
+static JsonObject *lowest_row(const KestrelSweep *sweep, const char *name,
+                              const GPtrArray *results) {
+    size_t best = 0;
+    double lowest = INFINITY;
+    for (size_t i = 0; i < sweep->cases; i++) {
+        const double rate = kestrel_json_get_real(
+            json_object_get_object_member(results->pdata[i], name), "growth_rate");
+        if (has_status(results->pdata[i], name, "ok") && rate < lowest) {
+            best = i;
+            lowest = rate;
+        }
     }
+    return isfinite(lowest) ? make_row(sweep, best, results->pdata[best]) : NULL;
+}
+
+/* The lowest row without its idle keys, and the warnings of one measure. */
+static void add_findings(JsonObject *summary, const KestrelSweep *sweep, const char *name,
+                         const GPtrArray *results) {
+    g_autofree JsonObject **own = g_new0(JsonObject *, sweep->cases);
+    g_auto(GStrv) labels = g_new0(char *, sweep->cases + 1);
+    for (guint i = 0; i < sweep->cases; i++) {
+        own[i] = json_object_get_object_member(results->pdata[i], name);
+        g_autofree char *place = kestrel_sweep_place(
+            summary, json_array_get_object_element(kestrel_json_array(summary, "rows"), i));
+        labels[i] = g_strconcat(name, " at ", place, NULL);
+    }
+    g_autoptr(JsonObject) best = lowest_row(sweep, name, results);
+    size_t effective = 0;
+    size_t idle = 0;
+    for (size_t k = 0; k < sweep->rank; k++) {
+        if (!is_idle(sweep, k, own)) {
+            effective += sweep->values[k]->len > 1;
+            continue;
+        }
+        idle++;
+        kestrel_measure_warn_idle(summary, name, sweep->axes[k].name);
+        if (best) {
+            kestrel_json_set_missing(best, sweep->axes[k].name, "it has no effect");
+        }
+    }
+    if (best && (effective || !idle)) {
+        json_object_set_object_member(kestrel_json_object(summary, "best"), name,
+                                      g_steal_pointer(&best));
+    } else {
+        kestrel_json_set_missing(kestrel_json_object(summary, "best"), name,
+                                 best ? "no varied key has an effect" : "every row is marked");
+    }
+    kestrel_warnings_gather(summary, own, (const char *const *)labels, sweep->cases);
 }
 
 static JsonObject *summarize(const KestrelSweep *sweep, const GPtrArray *results) {
@@ -212,7 +260,7 @@ static JsonObject *summarize(const KestrelSweep *sweep, const GPtrArray *results
     json_object_set_int_member(summary, "marked", marked);
     for (const char *const *name = sweep->measures; *name; name++) {
         json_array_add_string_element(kestrel_json_array(summary, "measures"), *name);
-        add_best(summary, *name, results);
+        add_findings(summary, sweep, *name, results);
     }
     return summary;
 }
@@ -230,10 +278,12 @@ static gboolean is_all_refused(const KestrelSweep *sweep, const GPtrArray *resul
 }
 
 static JsonObject *execute(const KestrelJob *job, GError **error) {
+    kestrel_inputs_recall(job);
     g_autoptr(KestrelSweep) sweep = kestrel_sweep_read(job->config, error);
     size_t valid = 0;
     if (!sweep || !kestrel_team_agree(job->team, check_input(sweep, job, &valid, error), error) ||
-        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error)) {
+        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error) ||
+        !kestrel_inputs_keep(job, error)) {
         return NULL;
     }
     const KestrelRound round = {"sweep", sweep->cases, evaluate, sweep,

@@ -1,5 +1,7 @@
 #include "storage/changes.h"
 
+#include "config/files.h"
+#include "config/text.h"
 #include "config/value.h"
 #include <stdlib.h>
 #include <string.h>
@@ -53,11 +55,22 @@ static gboolean may_differ(const Comparison *comparison, const char *section, co
                                       g_strv_contains(comparison->may_change, all));
 }
 
+static gboolean names_same_file(const KestrelConfig *config, const char *name, const char *key,
+                                const char *before) {
+    const KestrelSection *section = kestrel_config_section(config, name);
+    if (!section || !before) {
+        return FALSE;
+    }
+    g_autofree char *file = kestrel_text_unquote(before);
+    return kestrel_config_copy_equals(config, file, kestrel_get_text(section, key));
+}
+
 static gboolean check_key(const Comparison *comparison, const char *name, const char *key,
                           GError **error) {
     g_autofree char *before = g_key_file_get_value(comparison->before, name, key, NULL);
     g_autofree char *now = g_key_file_get_value(comparison->now, name, key, NULL);
-    if (g_strcmp0(before, now) == 0 || may_differ(comparison, name, key)) {
+    if (g_strcmp0(before, now) == 0 || may_differ(comparison, name, key) ||
+        names_same_file(comparison->config, name, key, before)) {
         return TRUE;
     }
     g_autofree char *message = g_strdup_printf(

@@ -9,6 +9,7 @@ typedef struct {
     double center[3], width;
     int size;
     double height[KESTREL_MAX_COMPONENTS];
+    const double *units; /* of the fields; NULL if the weights are given */
 } Gaussian;
 
 static gboolean read_center(Gaussian *g, const KestrelSection *section, GError **error) {
@@ -30,7 +31,8 @@ static gboolean read_center(Gaussian *g, const KestrelSection *section, GError *
 static void *create(const KestrelSection *section, KestrelSimulation *simulation, GError **error) {
     g_autofree Gaussian *g = g_new0(Gaussian, 1);
     g->problem = *kestrel_simulation_problem(simulation);
-    g->size = kestrel_layout_size(kestrel_model_fields(kestrel_simulation_model(simulation)));
+    const KestrelModel *model = kestrel_simulation_model(simulation);
+    g->size = kestrel_layout_size(kestrel_model_fields(model));
     g->width = kestrel_has(section, "width") ? kestrel_get_real(section, "width")
                                              : (g->problem.upper[0] - g->problem.lower[0]) / 8;
     size_t count = 0;
@@ -42,6 +44,7 @@ static void *create(const KestrelSection *section, KestrelSimulation *simulation
                        count, g->size);
         return NULL;
     }
+    g->units = count ? NULL : kestrel_model_units(model, kestrel_model_fields(model));
     g_autoptr(GRand) random = g_rand_new_with_seed((guint32)kestrel_get_integer(section, "seed"));
     for (int c = 0; c < g->size; c++) {
         g->height[c] = kestrel_get_real(section, "amplitude") *
@@ -72,7 +75,7 @@ static void perturb(const void *self, const KestrelSite *site, double *delta_u) 
     /* The members of a multiplet lie at one point, so each takes the weights from another start. */
     const int start = g->problem.geometry == KESTREL_MULTIPOLE ? site->index[1] : 0;
     for (int c = 0; c < g->size; c++) {
-        delta_u[c] = g->height[(start + c) % g->size] * profile;
+        delta_u[c] = g->height[(start + c) % g->size] * profile * (g->units ? g->units[c] : 1);
     }
 }
 
@@ -85,7 +88,8 @@ static const KestrelParameter parameters[] = {
          "of the domain"},
     {"width", KESTREL_REAL, .range = "(0, inf)", .help = "By default an eighth of the domain"},
     {"amplitude", KESTREL_REAL, .fallback = "1e-8", .help = "Multiplies every weight"},
-    {"weights", KESTREL_REALS, .help = "One for each field; by default drawn from (−1, 1)"},
+    {"weights", KESTREL_REALS,
+     .help = "One for each field; by default drawn from (−1, 1), in the field's unit"},
     {"seed", KESTREL_INTEGER, .fallback = "1", .range = "[0, 4294967295]",
      .help = "For the drawn weights"},
     {0},

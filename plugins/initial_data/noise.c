@@ -5,11 +5,12 @@ typedef struct {
     double amplitude;
     guint64 seed;
     int components;
+    const double *units;
 } Noise;
 
 static const KestrelParameter parameters[] = {
     {"amplitude", KESTREL_REAL, .fallback = "1e-10", .range = "[0, inf)",
-     .help = "Values are uniform between this and its negative"},
+     .help = "Values are uniform between this and its negative, in each field's unit"},
     {"seed", KESTREL_INTEGER, .fallback = "1", .range = "[0, 4294967295]",
      .help = "The same seed and grid give the same noise"},
     {0},
@@ -17,10 +18,12 @@ static const KestrelParameter parameters[] = {
 
 static void *create(const KestrelSection *section, KestrelSimulation *simulation,
                     GError **error G_GNUC_UNUSED) {
-    const KestrelLayout *fields = kestrel_model_fields(kestrel_simulation_model(simulation));
+    const KestrelModel *model = kestrel_simulation_model(simulation);
+    const KestrelLayout *fields = kestrel_model_fields(model);
     const Noise noise = {.amplitude = kestrel_get_real(section, "amplitude"),
                          .seed = (guint64)kestrel_get_integer(section, "seed"),
-                         .components = kestrel_layout_size(fields)};
+                         .components = kestrel_layout_size(fields),
+                         .units = kestrel_model_units(model, fields)};
     return g_memdup2(&noise, sizeof noise);
 }
 
@@ -40,7 +43,8 @@ static void perturb(const void *self, const KestrelSite *site, double *delta_u) 
         state = hash(state, site->index[k]);
     }
     for (int c = 0; c < noise->components; c++) {
-        delta_u[c] = noise->amplitude * (ldexp((double)(hash(state, c) >> 11U), -52) - 1);
+        delta_u[c] =
+            noise->amplitude * noise->units[c] * (ldexp((double)(hash(state, c) >> 11U), -52) - 1);
     }
 }
 

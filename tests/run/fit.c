@@ -235,6 +235,25 @@ static void long_uneven_histories_and_their_mean_rate(void) {
     ASSERT_RATE(kestrel_fit_mean_rate(time, rate, MANY, &result), 0.1, 2e-3);
 }
 
+static void the_unit_of_time_changes_nothing(void) {
+    static const double units[] = {1e-12, 4.925e-6, 0.3, 1477, 9.6e12};
+    g_autoptr(GRand) random = g_rand_new_with_seed(7);
+    for (int trial = 0; trial < 20; trial++) {
+        const History history = random_modes(random, 3 + I * 4 * trial, 1);
+        const KestrelFit plain = fit(&history, FALSE);
+        for (size_t k = 0; k < G_N_ELEMENTS(units) && !isnan(plain.rate); k++) {
+            History scaled = history;
+            for (int i = 0; i < ROWS; i++) {
+                scaled.time[i] *= units[k];
+            }
+            const KestrelFit other = fit(&scaled, FALSE);
+            ASSERT_NEAR(other.rate * units[k], plain.rate, 1e-9);
+            ASSERT_NEAR(other.error * units[k], plain.error, 1e-9);
+            ASSERT_NEAR(other.window[0] / units[k], plain.window[0], 1e-9);
+        }
+    }
+}
+
 int main(void) {
     static const Test tests[] = {TEST(real_and_complex_modes),
                                  TEST(saturation_and_blow_up),
@@ -244,6 +263,7 @@ int main(void) {
                                  TEST(floors_are_told_from_slow_growth),
                                  TEST(histories_without_a_logarithm),
                                  TEST(a_given_window_is_used),
+                                 TEST(the_unit_of_time_changes_nothing),
                                  TEST(long_uneven_histories_and_their_mean_rate),
                                  {0}};
     return run_suite("fit", tests);

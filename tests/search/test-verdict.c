@@ -140,6 +140,21 @@ static void rounding_and_time_steps_are_no_divergence(void) {
     expect(NULL, linear, stepped, sharp);
 }
 
+static void a_pulse_that_has_left_shows_nothing(void) {
+    KestrelTrial runs[3];
+    for (int i = 0; i < 3; i++) {
+        make_run(&runs[i], &linear, &sharp, sharp.points[i]);
+        runs[i].initial_size = 1e6;
+    }
+    KestrelAgreement verdict = {&(KestrelLadder){runs, 3}, 1, 0.25, TRUE};
+    kestrel_agreement_judge(&verdict);
+    CU_ASSERT(verdict.empty && verdict.objections->len == 1);
+    g_ptr_array_unref(verdict.objections);
+    for (int i = 0; i < 3; i++) {
+        kestrel_trial_clear(&runs[i]);
+    }
+}
+
 static void without_a_perturbation_the_background_is_the_answer(void) {
     const Problem wave = {0, 1, TRUE};
     ASSERT_NEAR(expect(NULL, wave, (Recipe){"third", {20, 30}, 3, 3, 1}, none), 3, 1e-9);
@@ -166,6 +181,7 @@ int main(void) {
                                     TEST(runs_that_do_not_settle_are_found),
                                     TEST(rounding_and_time_steps_are_no_divergence),
                                     TEST(without_a_perturbation_the_background_is_the_answer),
+                                    TEST(a_pulse_that_has_left_shows_nothing),
                                     TEST(few_runs_prove_little),
                                     {0},
                                 });

@@ -1,5 +1,6 @@
 """`kestrel compare`: true where the methods converge to one answer, and false where they do not."""
 
+import json
 import signal
 
 import h5py
@@ -140,11 +141,35 @@ def test_the_gauge_wave_is_its_own_reference(kestrel):
 
 
 def test_differences_at_rounding_level_agree(kestrel):
-    flat = kestrel.write(WAVE.replace("gauge-wave", "minkowski"))
-    result = kestrel.json("compare", flat)
-    assert result["agree"] and result["orders"] == {"spectral": [], "upwind": []}
     settings = {"run.equations": "nonlinear", "compare.spectral": "64, 80, 96"}
     assert kestrel.json("compare", kestrel.write(RING), settings=settings)["agree"]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"gaussian.center": 5.5},
+        {"gaussian.center": 2},
+        {"gaussian.center": 5.5, "run.equations": "nonlinear"},
+        {"gaussian.amplitude": 0},
+        {"gaussian.amplitude": 1e-14, "run.equations": "nonlinear"},
+        {"gaussian.center": 0.5123, "gaussian.width": 1e-4},
+        {"run.plugins": "kst, rindler, spectral, frozen-incoming, energy"},
+        {"run.plugins": "kst, minkowski, spectral, periodic", "run.equations": "nonlinear"},
+    ],
+)
+def test_nothing_to_compare_is_no_agreement(kestrel, settings):
+    config = kestrel.write(LINE + "[compare]\nspectral = 12, 16, 24\nupwind = 21, 41, 81\n")
+    done = kestrel("compare", config, "--output", "out", settings=settings, code=4)
+    assert "Nothing was compared" in done.stdout and "nothing was compared: " in done.stderr
+    assert json.loads((kestrel.folder / "out/summary.json").read_text())["agree"] is False
+
+
+def test_warnings_of_the_runs_are_given_once(kestrel):
+    config = kestrel.write(LINE + "[compare]\nspectral = 8, 40, 48\n")
+    warnings = kestrel.json("compare", config, settings={"run.time_step": 0.05}, code=4)["warnings"]
+    [unstable] = [warning for warning in warnings if "stability limit" in warning]
+    assert unstable.startswith("spectral at 40 points, and likewise 1 more: ")
 
 
 def test_an_error_that_the_time_step_hides_is_counted(kestrel):

@@ -75,6 +75,41 @@ def test_unconverged_modes_are_marked(kestrel):
     assert result["marked"] == 1
 
 
+@pytest.mark.parametrize(
+    "measure, key, values",
+    [
+        ("modes", "gaussian.width", "0.1, 0.2"),
+        ("modes", "run.end_time", "1, 2"),
+        ("estimate", "spectral.points", "12, 16"),
+        ("run", "gaussian.amplitude", "1e-8, 3e-7"),
+    ],
+)
+def test_a_key_without_effect_is_named_and_has_no_lowest(kestrel, measure, key, values):
+    config = kestrel.write(LINE + f"[sweep]\nmeasure = {measure}\n{key} = {values}\n")
+    settings = {"kst.gamma": 0, "run.end_time": 12, "run.output_interval": 0.1}
+    alone = kestrel.json("sweep", config, settings=settings)
+    assert alone["marked"] == 0 and alone["best"][measure] is None
+    assert sum(warning.startswith(f"{key} has no effect") for warning in alone["warnings"]) == 1
+
+    both = kestrel.json("sweep", config, settings={**settings, "sweep.kst.gamma": "0, -0.3"})
+    assert both["best"][measure][key] is None and both["best"][measure]["kst.gamma"] is not None
+    assert [w.split()[0] for w in both["warnings"] if "no effect" in w] == [key]
+
+
+def test_a_key_may_matter_to_one_measure_only(kestrel):
+    config = kestrel.write(LINE + "[sweep]\nmeasure = estimate, modes\nestimate.at = 0.5, 1\n")
+    table = kestrel("sweep", config, settings={"kst.gamma": 0}).stdout
+    assert "at estimate.at = 0.5" in table
+    assert "Lowest by modes: none, as no varied key has an effect" in table
+
+
+def test_warnings_of_the_cases_are_given_once(kestrel):
+    config = kestrel.write(LINE + "[sweep]\nmeasure = run\nspectral.points = 8, 40, 44, 48\n")
+    warnings = kestrel.json("sweep", config, settings={"run.time_step": 0.05})["warnings"]
+    [unstable] = [warning for warning in warnings if "stability limit" in warning]
+    assert unstable.startswith("run at spectral.points = 40, and likewise 2 more: ")
+
+
 def test_a_blow_up_is_a_row(kestrel):
     config = kestrel.write(LINE + "[sweep]\nmeasure = run\ngaussian.amplitude = 1e-8, 100\n")
     rows = kestrel.json("sweep", config, settings={"run.equations": "nonlinear"})["rows"]

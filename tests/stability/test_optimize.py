@@ -99,6 +99,7 @@ def test_a_higher_j_joins_the_search_and_the_result_runs(kestrel):
     settings = {"modes.j": "0, 1", "spectral.points": summary["check"]["points"]}
     found = kestrel.json("modes", best, "--output", "modes", settings=settings)
     assert (found["growth_rate"], found["modes"][0]["j"]) == (summary["growth_rate"], 1)
+    assert summary["stability"] == found["stability"] == "unstable"
     for step in (-0.005, 0.005):
         settings["kst.z_hat"] = max(-0.6, summary["parameters"]["kst.z_hat"] + step)
         near = kestrel.json("modes", best, "--output", "modes", "--force", settings=settings)
@@ -112,6 +113,17 @@ def test_a_winner_that_has_not_converged_fails(kestrel):
     settings = {"spectral.points": 6, "modes.tolerance": 1e-9, "optimize.evaluations": 3}
     summary = optimize(kestrel, HOLE, {**settings, "optimize.check_j": -1}, code=4)
     assert not summary["check"]["passed"] and "has not converged" in summary["check"]["reason"]
+    assert "winner" not in {row["stage"] for row in read_csv(kestrel.folder / "out/searches.csv")}
+
+
+@pytest.mark.parametrize("text", [HOLE, RINDLER], ids=["modes", "estimate"])
+def test_a_key_without_effect_is_named_and_has_no_best_value(kestrel, text):
+    settings = {"optimize.run.end_time": "1, 2", "optimize.starts": 1, "optimize.check_j": -1}
+    summary = optimize(kestrel, text, settings)
+    assert summary["no_effect"] == ["run.end_time"] and "run.end_time" not in summary["at_bounds"]
+    assert sum("run.end_time has no effect" in warning for warning in summary["warnings"]) == 1
+    table = kestrel("optimize", "test.ini", "--output", "out", "--resume", settings=settings).stdout
+    assert ["run.end_time", "has", "no", "effect"] in [line.split() for line in table.split("\n")]
 
 
 def test_the_measure_run(kestrel):

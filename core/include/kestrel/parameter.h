@@ -39,7 +39,8 @@ gboolean kestrel_given(const KestrelSection *section, const char *key);
 double kestrel_get_real(const KestrelSection *section, const char *key);
 gint64 kestrel_get_integer(const KestrelSection *section, const char *key);
 gboolean kestrel_get_boolean(const KestrelSection *section, const char *key);
-/* A choice or a text. */
+/* A choice or a text. A file that a text names is copied to the output folder, and on a resume this
+ * gives the path of the copy. */
 const char *kestrel_get_text(const KestrelSection *section, const char *key);
 /* A list of reals, or an interval. */
 const double *kestrel_get_reals(const KestrelSection *section, const char *key, size_t *count);
