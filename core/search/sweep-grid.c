@@ -14,8 +14,8 @@ static gboolean read_values(KestrelSweep *sweep, size_t k, const KestrelSection 
     const gboolean ranges = type == KESTREL_REAL || type == KESTREL_INTEGER ||
                             type == KESTREL_REALS || type == KESTREL_INTEGERS;
     if (type == KESTREL_TEXT && kestrel_section_quotes_line_break(section, axis->name)) {
-        return kestrel_fail(error, KESTREL_ERROR_INPUT,
-                            "a value in quotes runs over more than one line");
+        kestrel_fail(error, KESTREL_ERROR_INPUT, "a value in quotes runs over more than one line");
+        return FALSE;
     }
     const GPtrArray *values = sweep->values[k] =
         kestrel_parse_values(kestrel_get_text(section, axis->name), ranges, error);

@@ -5,3 +5,5 @@ unit_tests += {
 
 # `./dev fuzz` links this with libFuzzer. Here it is only kept compiling.
 static_library('config-fuzz', 'fuzz.c', dependencies: core_dep)
+
+shared_module('height-from-file', 'height-from-file.c', name_prefix: '', dependencies: plugin_dep)

@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from conftest import DATA, Kestrel, column, read_csv
+from conftest import BUILD, DATA, Kestrel, column, read_csv
 
 RESUME = DATA / "faults/resume-elsewhere.ini"
 FORMULA = DATA / "faults/csv-formula.ini"
@@ -63,6 +63,25 @@ def test_a_run_does_not_start_over_without_its_initial_data(kestrel, elsewhere):
     for path in [*kestrel.folder.glob("r/inputs/*"), *kestrel.folder.glob("r/checkpoint*")]:
         path.unlink()
     assert "there is no file" in resume(elsewhere, settings={"run.end_time": 20}, code=2).stderr
+
+
+def test_an_exact_solution_from_a_file_outlives_the_file(kestrel, elsewhere, monkeypatch):
+    monkeypatch.setenv("KESTREL_PLUGIN_PATH", str(BUILD / "tests/config"))
+    config = kestrel.write(
+        "[run]\nplugins = kst, minkowski, spectral, periodic, height-from-file, error\n"
+        "equations = linearized\nend_time = 0.1\n[domain]\ngeometry = line\nrange = 0, 1\n"
+        "[spectral]\npoints = 8\n[height-from-file]\nfile = height\n"
+    )
+    height = kestrel.write("0.5", "height")
+    kestrel("run", config, "--output", "r")
+    height.unlink()
+    resume(elsewhere, settings={"run.end_time": 0.2})
+    last = read_csv(kestrel.folder / "r/series.csv")[-1]
+    assert float(last["time"]) == 0.2
+    errors = [float(last[name]) for name in last if name != "time"]
+    assert max(errors) < 1e-12
+    shutil.rmtree(kestrel.folder / "r/inputs")
+    assert "cannot be read" in resume(elsewhere, settings={"run.end_time": 1}, code=2).stderr
 
 
 def test_another_file_is_a_change(kestrel, elsewhere, modes):
