@@ -4,6 +4,7 @@
 #include "storage/output.h"
 
 static void clear_modes(KestrelModes *modes) {
+    g_clear_pointer(&modes->model, kestrel_model_free);
     g_clear_pointer(&modes->surveys, g_ptr_array_unref);
     g_clear_pointer(&modes->modes, g_ptr_array_unref);
     g_clear_pointer(&modes->set_aside, g_ptr_array_unref);
@@ -21,27 +22,39 @@ static int usable_threads(const KestrelJob *job, const KestrelModesPlan *plan) {
     return threads;
 }
 
-static gboolean survey_all(const KestrelJob *job, KestrelModes *modes, GError **error) {
+static const KestrelMode *leader_beside(const KestrelModes *modes, int left_out) {
+    const KestrelMode *leader = NULL;
+    for (int i = 0; i < modes->plan.j_count; i++) {
+        if (i != left_out && modes->surveys->pdata[i]) {
+            leader = kestrel_survey_leader(modes->surveys->pdata[i], leader);
+        }
+    }
+    return leader;
+}
+
+/* Solves each j that has no survey yet, and refines each that is unsettled. Sets `changed`. */
+static gboolean survey_round(const KestrelJob *job, KestrelModes *modes, gboolean *changed,
+                             GError **error) {
     const KestrelModesPlan *plan = &modes->plan;
+    const char *activity = modes->surveys->pdata[0] ? "refining" : "finding modes";
     GError *errors[KESTREL_MAX_J + 1] = {0};
+    KestrelSurvey *fresh[KESTREL_MAX_J + 1] = {0};
     int done = 0;
-    modes->surveys = g_ptr_array_new_with_free_func((GDestroyNotify)kestrel_survey_free);
-    g_ptr_array_set_size(modes->surveys, plan->j_count);
-    kestrel_job_progress(job, 0, "finding modes");
 
     /* The largest j come first. A thread that finds none left helps with the others' blocks. */
 #pragma omp parallel for schedule(dynamic) num_threads(usable_threads(job, plan))
     for (int i = plan->j_count - 1; i >= 0; i--) {
-        if (kestrel_job_should_stop(job)) {
-            kestrel_fail(&errors[i], KESTREL_ERROR_STOPPED, "stopped before all modes were found");
-            continue;
+        const KestrelSurvey *old = modes->surveys->pdata[i];
+        const KestrelMode *rival = leader_beside(modes, i);
+        if (!old || kestrel_survey_is_unsettled(plan, old, rival)) {
+            kestrel_job_progress(job, (double)g_atomic_int_get(&done) / plan->j_count, activity);
+            fresh[i] = kestrel_survey_new(job, plan, plan->j[i], old ? old->level + 1 : 0,
+                                          old || plan->j_count == 1, rival, &errors[i]);
         }
-        modes->surveys->pdata[i] =
-            kestrel_survey_new(plan, plan->j[i], job->output != NULL, &errors[i]);
-        kestrel_job_progress(job, (g_atomic_int_add(&done, 1) + 1.0) / plan->j_count,
-                             "finding modes");
+        g_atomic_int_inc(&done);
     }
 
+    *changed = FALSE;
     gboolean ok = TRUE;
     for (int i = 0; i < plan->j_count; i++) {
         if (ok && errors[i]) {
@@ -49,8 +62,25 @@ static gboolean survey_all(const KestrelJob *job, KestrelModes *modes, GError **
             ok = FALSE;
         }
         g_clear_error(&errors[i]);
+        if (fresh[i]) {
+            kestrel_survey_free(modes->surveys->pdata[i]);
+            modes->surveys->pdata[i] = fresh[i];
+            *changed = TRUE;
+        }
     }
     return ok;
+}
+
+static gboolean survey_all(const KestrelJob *job, KestrelModes *modes, GError **error) {
+    modes->surveys = g_ptr_array_new_with_free_func((GDestroyNotify)kestrel_survey_free);
+    g_ptr_array_set_size(modes->surveys, modes->plan.j_count);
+    for (gboolean changed = TRUE; changed;) {
+        if (!survey_round(job, modes, &changed, error)) {
+            return FALSE;
+        }
+    }
+    kestrel_job_progress(job, 1, "finding modes");
+    return TRUE;
 }
 
 static int compare_pointed(const void *a, const void *b) {
@@ -79,6 +109,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
         !survey_all(job, &modes, error)) {
         return NULL;
     }
+    modes.model = kestrel_model_new(job->config, NULL);
     rank_modes(&modes);
     if (job->output) {
         kestrel_modes_store(&modes, kestrel_output_folder(job->output), error);

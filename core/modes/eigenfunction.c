@@ -1,6 +1,8 @@
 #include "modes/eigenfunction.h"
 
+#include "simulation/schedule.h"
 #include <cblas.h>
+#include <kestrel/discretization.h>
 #include <kestrel/model.h>
 
 /* Sets the state to the real (0) or the imaginary (1) part of a block's vector. */
@@ -58,6 +60,35 @@ double *kestrel_eigenfunction_new(const KestrelRadial *radial, int part,
         function[size + i] = cimag(values[i] / largest);
     }
     return function;
+}
+
+double *kestrel_eigenfunction_resample(const KestrelModesPlan *plan, const double *function,
+                                       int members, int from, int to, const double *axis) {
+    const size_t rows = 2 * (size_t)plan->components;
+    if (from == to) {
+        return g_memdup2(function, rows * from * members * sizeof *function);
+    }
+    const KestrelPlugin *plugin =
+        &kestrel_listed_module(plan->config, KESTREL_DISCRETIZATION)->plugin;
+    void *self = NULL;
+    kestrel_plugin_create(plugin, plan->config, NULL, &self, NULL);
+    g_autofree double *weights = g_new0(double, (size_t)to *from);
+    const int each = to / plan->subdomains;
+    for (int i = 0; i < to; i++) {
+        /* Only a line is periodic, and it has one survey. */
+        const double *first = axis + i - i % each;
+        const KestrelAxis own = {from / plan->subdomains, first[0], first[each - 1]};
+        ((const KestrelDiscretization *)plugin->methods)
+            ->interpolate(self, &own, axis[i], weights + (size_t)i * from + i / each * own.points);
+    }
+    kestrel_plugin_destroy(plugin, self);
+    double *result = g_new(double, rows *to *members);
+    for (size_t row = 0; row < rows; row++) {
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, to, members, from, 1, weights, from,
+                    function + row * from * members, members, 0, result + row * to * members,
+                    members);
+    }
+    return result;
 }
 
 double kestrel_eigenfunction_violation(const KestrelRadial *radial, int part,

@@ -9,6 +9,10 @@
 double *kestrel_eigenfunction_new(const KestrelRadial *radial, int part,
                                   const double complex *vector);
 
+/* The same function, given on `from` points in all, at the `to` points of `axis`. */
+double *kestrel_eigenfunction_resample(const KestrelModesPlan *plan, const double *function,
+                                       int members, int from, int to, const double *axis);
+
 /* The norm of the linearized constraints, over that of the fields' gradient, to which the fields
  * over the length of the domain are added. NaN if the formulation has no constraints. */
 double kestrel_eigenfunction_violation(const KestrelRadial *radial, int part,

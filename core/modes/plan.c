@@ -16,7 +16,11 @@ static const KestrelParameter parameters[] = {
      .help = "How many of the leading eigenvalues to examine, besides all that grow; by default 1 "
              "for each j, and 6 on a line"},
     {"refinement", KESTREL_REAL, .fallback = "1.25", .range = "[1.1, 4]",
-     .help = "The points of the second resolution, over those of the first"},
+     .help = "The points of each resolution, over those of the one before"},
+    {"max_points", KESTREL_INTEGER, .range = "[2, 100000000]",
+     .help = "The most points, in each subdomain, to refine to while the leading mode is in doubt. "
+             "The second resolution is solved in any case. By default 100/√subdomains, or the "
+             "third resolution if that is finer"},
     {"tolerance", KESTREL_REAL, .range = "(0, 1)",
      .help = "An eigenvalue that moves by more than this share of itself between the resolutions "
              "is set aside. The default is 0.01, or about 0.1 for a method of finite order"},
@@ -74,6 +78,30 @@ static double natural_rate(const KestrelModel *model, const KestrelDomain *domai
     return (speed > 0 ? speed : 1) / (domain->upper[0] - domain->lower[0]);
 }
 
+/* The assembled operator, or later the three arrays of a dense solve. */
+static double bytes_at(const KestrelModesPlan *plan, int points) {
+    const double size = (double)points * plan->subdomains * plan->components;
+    return 3 * sizeof(double) * size * size;
+}
+
+static void list_resolutions(KestrelModesPlan *plan) {
+    const KestrelSection *section = kestrel_config_section(plan->config, "modes");
+    const double refinement = kestrel_get_real(section, "refinement");
+    const gboolean given = kestrel_has(section, "max_points");
+    const double most =
+        given ? (double)kestrel_get_integer(section, "max_points") : 100 / sqrt(plan->subdomains);
+    for (plan->levels = 1; plan->levels < KESTREL_MAX_LEVELS; plan->levels++) {
+        /* With the parity of the number kept, errors that alternate with it do not mask a drift. */
+        const int last = plan->points[plan->levels - 1];
+        const int next = last + 2 * (int)ceil((refinement - 1) * last / 2 - 1e-9);
+        if (plan->levels > 1 && ((next > most && (given || plan->levels > 2)) ||
+                                 !kestrel_memory_check(bytes_at(plan, next), 1, "", NULL))) {
+            break;
+        }
+        plan->points[plan->levels] = next;
+    }
+}
+
 static gboolean read_points(KestrelModesPlan *plan, GError **error) {
     const KestrelModule *module = kestrel_listed_module(plan->config, KESTREL_DISCRETIZATION);
     if (!module) {
@@ -102,13 +130,10 @@ static gboolean read_points(KestrelModesPlan *plan, GError **error) {
     ((const KestrelDiscretization *)plugin->methods)->traits(self, &axis, &traits);
     kestrel_plugin_destroy(plugin, self);
 
-    const double refinement =
-        kestrel_get_real(kestrel_config_section(plan->config, "modes"), "refinement");
     plan->order = traits.order;
     plan->fewest_points = traits.minimum_points;
     plan->points[0] = axis.points;
-    /* With the parity of the number kept, errors that alternate with it do not mask a drift. */
-    plan->points[1] = axis.points + 2 * (int)ceil((refinement - 1) * axis.points / 2 - 1e-9);
+    list_resolutions(plan);
     return TRUE;
 }
 
@@ -163,7 +188,7 @@ static gboolean read_j(KestrelModesPlan *plan, KestrelModel *model, int multipol
     } else if (count == 0 && plan->geometry == KESTREL_MULTIPOLE) {
         wanted[multipole] = TRUE;
     } else if (count == 0) {
-        const int highest = shell_max_j(plan, model, error);
+        const int highest = plan->grid_j = shell_max_j(plan, model, error);
         if (highest < 0) {
             return FALSE;
         }
@@ -197,6 +222,7 @@ gboolean kestrel_modes_plan_read(KestrelModesPlan *plan, const KestrelConfig *co
     const KestrelSection *section = kestrel_config_section(config, "modes");
     *plan = (KestrelModesPlan){
         .config = config,
+        .grid_j = -1,
         .geometry = domain->geometry,
         .lower = domain->lower[0],
         .upper = domain->upper[0],
@@ -217,10 +243,8 @@ gboolean kestrel_modes_plan_read(KestrelModesPlan *plan, const KestrelConfig *co
     return read_j(plan, model, domain->j, error);
 }
 
-/* The assembled operator, or later the three arrays of a dense solve. */
 double kestrel_modes_plan_bytes(const KestrelModesPlan *plan) {
-    const double size = (double)plan->points[1] * plan->subdomains * plan->components;
-    return 3 * sizeof(double) * size * size;
+    return bytes_at(plan, plan->points[plan->levels - 1]);
 }
 
 void kestrel_config_set_points(KestrelConfig *config, const KestrelConfig *source, int points) {
@@ -251,11 +275,11 @@ gboolean kestrel_modes_plan_check(const KestrelModesPlan *plan, GError **error) 
     g_autofree char *what = g_strdup_printf(
         "the matrix of `modes`, for %d fields at the %.0f points of the second resolution,",
         plan->components, (double)plan->points[1] * plan->subdomains);
-    if (!kestrel_memory_check(kestrel_modes_plan_bytes(plan), 1, what, error)) {
+    if (!kestrel_memory_check(bytes_at(plan, plan->points[1]), 1, what, error)) {
         return FALSE;
     }
     g_autoptr(KestrelConfig) config =
-        kestrel_modes_plan_config(plan, plan->j[0], plan->points[1], error);
+        kestrel_modes_plan_config(plan, plan->j[0], plan->points[0], error);
     g_autoptr(KestrelSimulation) trial =
         config ? kestrel_simulation_new(config, NULL, 1, error) : NULL;
     return trial != NULL;

@@ -6,7 +6,7 @@
 #include <kestrel/registry.h>
 
 /* The j of a line, which has none. */
-enum { KESTREL_NO_J = -1, KESTREL_MAX_J = 200 };
+enum { KESTREL_NO_J = -1, KESTREL_MAX_J = 200, KESTREL_MAX_LEVELS = 64 };
 
 typedef struct {
     const KestrelConfig *config;
@@ -15,13 +15,16 @@ typedef struct {
     gboolean periodic;
     int subdomains;
     int components;
-    int order;     /* of the discretization; 0 if it is spectral */
-    int points[2]; /* in each subdomain: as configured, and at the second resolution */
+    int order; /* of the discretization; 0 if it is spectral */
+    /* In each subdomain: as configured, and then at each finer resolution that may be used. */
+    int points[KESTREL_MAX_LEVELS];
+    int levels;
     int fewest_points;
     double unit; /* the natural rate: the largest characteristic speed over the length */
     double tolerance;
     int count;
     gboolean dense;
+    int grid_j; /* the highest j that the angular grid keeps, if that chose the j; else -1 */
     int j_count;
     int j[KESTREL_MAX_J + 1]; /* rising */
 } KestrelModesPlan;

@@ -50,6 +50,8 @@ static gboolean add_parts(KestrelRadial *radial, KestrelParity parity, const Kes
 KestrelRadial *kestrel_radial_new(const KestrelModesPlan *plan, int j, int points,
                                   const KestrelRadial *like, GError **error) {
     g_autoptr(KestrelRadial) radial = g_new0(KestrelRadial, 1);
+    radial->j = j;
+    radial->points = points;
     radial->config = kestrel_modes_plan_config(plan, j, points, error);
     radial->simulation =
         radial->config ? kestrel_simulation_new(radial->config, NULL, 1, error) : NULL;

@@ -12,6 +12,7 @@ typedef struct {
 } KestrelRadialPart;
 
 typedef struct {
+    int j, points;
     KestrelConfig *config;
     KestrelSimulation *simulation;
     int count;

@@ -2,11 +2,12 @@
 #ifndef KESTREL_MODES_RESULT_H
 #define KESTREL_MODES_RESULT_H
 
-#include "job/job.h"
+#include "model/model.h"
 #include "modes/survey.h"
 
 typedef struct {
     KestrelModesPlan plan;
+    KestrelModel *model;
     GPtrArray *surveys;   /* one for each j of the plan */
     GPtrArray *modes;     /* those that have converged, the fastest first; the surveys own them */
     GPtrArray *set_aside; /* the others, likewise */
@@ -14,6 +15,12 @@ typedef struct {
 
 /* "even" or "odd"; NULL where there is no split. */
 const char *kestrel_parity_name(KestrelParity parity);
+
+/* "violating", "satisfying" or "undecided"; NULL if there are no constraints. */
+const char *kestrel_obedience_name(KestrelObedience constraints);
+
+/* The one that holds a mode, or for NULL the first. */
+const KestrelSurvey *kestrel_modes_survey(const KestrelModes *modes, const KestrelMode *mode);
 
 JsonObject *kestrel_modes_summary(const KestrelModes *modes);
 void kestrel_modes_format(JsonObject *summary, GString *text);

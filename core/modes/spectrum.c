@@ -3,6 +3,7 @@
 #include "modes/subspace.h"
 #include <cblas.h>
 #include <float.h>
+#include <kestrel/error.h>
 #include <lapacke.h>
 #include <math.h>
 
@@ -91,6 +92,11 @@ KestrelSpectrum *kestrel_spectrum_new(const KestrelModeBlock *block, double unit
         spectrum->floor = -INFINITY;
     }
     return spectrum->size == 0 || find_values(spectrum) ? g_steal_pointer(&spectrum) : NULL;
+}
+
+gboolean kestrel_spectrum_fail(GError **error) {
+    return kestrel_fail(error, KESTREL_ERROR_SYSTEM,
+                        "LAPACK's QR algorithm did not converge on the operator");
 }
 
 void kestrel_spectrum_free(KestrelSpectrum *spectrum) {

@@ -19,6 +19,8 @@ typedef struct {
  * is the problem's natural rate: a characteristic speed over the length of the domain. Returns
  * NULL if LAPACK fails. The block must outlive the spectrum. */
 KestrelSpectrum *kestrel_spectrum_new(const KestrelModeBlock *block, double unit, int wanted);
+/* The error for that case. Returns FALSE. */
+gboolean kestrel_spectrum_fail(GError **error);
 void kestrel_spectrum_free(KestrelSpectrum *spectrum);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSpectrum, kestrel_spectrum_free)
 

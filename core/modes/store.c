@@ -1,33 +1,30 @@
 /* The files of a `modes` result, and its plots. */
 #include "base/json.h"
+#include "modes/eigenfunction.h"
 #include "modes/result.h"
 #include "plot/plot.h"
 #include "storage/csv.h"
 #include "storage/hdf5.h"
 #include "storage/output.h"
 
-static const KestrelSurvey *survey_of(const KestrelModes *modes, const KestrelMode *mode) {
-    guint i = 0;
-    while (((const KestrelSurvey *)modes->surveys->pdata[i])->j != mode->j) {
-        i++;
-    }
-    return modes->surveys->pdata[i];
-}
-
 static const char *constraints_of(const KestrelMode *mode) {
-    return isnan(mode->violation) ? NULL : mode->violates ? "violating" : "satisfying";
+    return kestrel_obedience_name(mode->constraints);
 }
 
-static void write_mode(KestrelHdf5 *file, const KestrelModes *modes, guint index) {
+/* The file has one grid, the finest of any j. A coarser mode is interpolated to it. */
+static void write_mode(KestrelHdf5 *file, const KestrelModes *modes, const KestrelSurvey *finest,
+                       guint index) {
     const KestrelMode *mode = modes->modes->pdata[index];
-    const KestrelSurvey *survey = survey_of(modes, mode);
-    const size_t shape[] = {modes->plan.components, survey->points, survey->members};
+    const KestrelSurvey *survey = kestrel_modes_survey(modes, mode);
+    const size_t shape[] = {modes->plan.components, finest->points, survey->members};
+    g_autofree double *function =
+        kestrel_eigenfunction_resample(&modes->plan, mode->function, survey->members,
+                                       survey->points, finest->points, finest->axis);
     g_autofree char *group = g_strdup_printf("modes/%u", index);
     g_autofree char *real_path = g_strconcat(group, "/real", NULL);
     g_autofree char *imaginary_path = g_strconcat(group, "/imaginary", NULL);
-    kestrel_hdf5_write(file, real_path, 3, shape, mode->function);
-    kestrel_hdf5_write(file, imaginary_path, 3, shape,
-                       mode->function + shape[0] * shape[1] * shape[2]);
+    kestrel_hdf5_write(file, real_path, 3, shape, function);
+    kestrel_hdf5_write(file, imaginary_path, 3, shape, function + shape[0] * shape[1] * shape[2]);
     kestrel_hdf5_set_real(file, group, "growth_rate", creal(mode->value));
     kestrel_hdf5_set_real(file, group, "frequency", cimag(mode->value));
     kestrel_hdf5_set_real(file, group, "error", mode->error);
@@ -49,9 +46,16 @@ static gboolean write_functions(const KestrelModes *modes, const char *folder, G
         return FALSE;
     }
     const KestrelSurvey *survey = modes->surveys->pdata[0];
+    for (guint i = 1; i < modes->surveys->len; i++) {
+        const KestrelSurvey *other = modes->surveys->pdata[i];
+        survey = other->points > survey->points ? other : survey;
+    }
+    const char *components[KESTREL_MAX_COMPONENTS];
+    for (int c = 0; c < plan->components; c++) {
+        components[c] = kestrel_layout_component(kestrel_model_fields(modes->model), c)->name;
+    }
     kestrel_hdf5_write(file, "coordinate", 1, (size_t[]){survey->points}, survey->axis);
-    kestrel_hdf5_write_texts(file, "components", (const char *const *)survey->components,
-                             plan->components);
+    kestrel_hdf5_write_texts(file, "components", components, plan->components);
     kestrel_hdf5_set_text(file, "coordinate", "name", plan->geometry == KESTREL_LINE ? "x" : "r");
     kestrel_hdf5_set_integer(file, "coordinate", "subdomains", plan->subdomains);
     kestrel_hdf5_set_integer(file, "coordinate", "order", plan->order);
@@ -60,7 +64,7 @@ static gboolean write_functions(const KestrelModes *modes, const char *folder, G
     kestrel_hdf5_set_real(file, "coordinate", "upper", plan->upper);
     kestrel_hdf5_set_integer(file, "/", "count", modes->modes->len);
     for (guint index = 0; index < modes->modes->len; index++) {
-        write_mode(file, modes, index);
+        write_mode(file, modes, survey, index);
     }
     return kestrel_hdf5_commit(file, error);
 }
@@ -91,8 +95,7 @@ static void modes_table(const KestrelModes *modes, GString *csv) {
                                       : modes->set_aside->pdata[i - modes->modes->len];
         kestrel_csv_real(csv, mode->converged ? (double)i : NAN);
         kestrel_csv_text(csv, mode->converged ? "converged" : "set aside");
-        append_eigenvalue(csv, mode->j, mode->parity, modes->plan.points[mode->resolution],
-                          mode->value);
+        append_eigenvalue(csv, mode->j, mode->parity, mode->points, mode->value);
         kestrel_csv_real(csv, mode->error);
         kestrel_csv_text(csv,
                          mode->converged && !constraints_of(mode) ? "none" : constraints_of(mode));
@@ -115,10 +118,10 @@ static void spectrum_table(const KestrelModes *modes, GString *csv) {
         for (guint k = 0; k < survey->eigenvalues->len; k++) {
             const KestrelEigenvalue *found =
                 &g_array_index(survey->eigenvalues, KestrelEigenvalue, k);
-            append_eigenvalue(csv, survey->j, found->parity, modes->plan.points[found->resolution],
-                              found->value);
+            append_eigenvalue(csv, survey->j, found->parity,
+                              modes->plan.points[survey->level + found->rung], found->value);
             kestrel_csv_text(csv, creal(found->value) < left ? "no"
-                                  : found->resolution        ? "second"
+                                  : found->rung              ? "second"
                                                              : "first");
             kestrel_csv_end_row(csv);
         }
@@ -131,19 +134,23 @@ static void shape_table(const KestrelModes *modes, GString *csv) {
         return;
     }
     const KestrelMode *mode = modes->modes->pdata[0];
-    const KestrelSurvey *survey = survey_of(modes, mode);
+    const KestrelSurvey *survey = kestrel_modes_survey(modes, mode);
     const size_t size = (size_t)modes->plan.components * survey->points * survey->members;
-    for (int tensor = 0; survey->tensors[tensor]; tensor++) {
+    const KestrelLayout *layout = kestrel_model_fields(modes->model);
+    const double *unit = kestrel_model_units(modes->model, layout);
+    for (int tensor = 0; tensor < kestrel_layout_tensors(layout); tensor++) {
         for (int point = 0; point < survey->points; point++) {
             double sum = 0;
             for (int c = 0; c < modes->plan.components; c++) {
                 const double *value =
                     mode->function + ((size_t)c * survey->points + point) * survey->members;
-                for (int m = 0; survey->tensor_of[c] == tensor && m < survey->members; m++) {
-                    sum += value[m] * value[m] + value[size + m] * value[size + m];
+                for (int m = 0;
+                     kestrel_layout_component(layout, c)->tensor == tensor && m < survey->members;
+                     m++) {
+                    sum += pow(hypot(value[m], value[size + m]) / unit[c], 2);
                 }
             }
-            kestrel_csv_text(csv, survey->tensors[tensor]);
+            kestrel_csv_text(csv, kestrel_layout_tensor(layout, tensor)->name);
             kestrel_csv_real(csv, survey->axis[point]);
             kestrel_csv_real(csv, sqrt(sum));
             kestrel_csv_end_row(csv);
@@ -189,6 +196,8 @@ static gboolean plot_by_j(const char *folder, GError **error) {
          "constraints", "violating"},
         {"modes.csv", "j", "growth_rate", .title = "satisfies them", KESTREL_POINTS, "constraints",
          "satisfying"},
+        {"modes.csv", "j", "growth_rate", .title = "undecided", KESTREL_POINTS, "constraints",
+         "undecided"},
         {"modes.csv", "j", "growth_rate", .title = "modes", KESTREL_POINTS, "constraints", "none"},
         {"modes.csv", "j", "growth_rate", .title = "set aside", KESTREL_POINTS, "status",
          "set aside"},

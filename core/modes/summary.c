@@ -1,5 +1,6 @@
 /* The verdict of `modes`, for programs and for people. */
 #include "base/json.h"
+#include "job/warnings.h"
 #include "modes/result.h"
 
 enum { MOST_SHOWN_ASIDE = 8 };
@@ -10,7 +11,11 @@ const char *kestrel_parity_name(KestrelParity parity) {
     return parity == KESTREL_EVEN ? "even" : parity == KESTREL_ODD ? "odd" : NULL;
 }
 
-static JsonObject *mode_to_json(const KestrelModesPlan *plan, const KestrelMode *mode) {
+const char *kestrel_obedience_name(KestrelObedience constraints) {
+    return (const char *[]){NULL, "violating", "satisfying", "undecided"}[constraints];
+}
+
+static JsonObject *mode_to_json(const KestrelMode *mode) {
     JsonObject *object = json_object_new();
     if (mode->j == KESTREL_NO_J) {
         kestrel_json_set_missing(object, "j", "a line has no split by j");
@@ -24,21 +29,31 @@ static JsonObject *mode_to_json(const KestrelModesPlan *plan, const KestrelMode 
     kestrel_json_set_real(object, "frequency", cimag(mode->value));
     kestrel_json_set_real(object, "error", mode->error);
 
-    json_object_set_int_member(object, "points", plan->points[mode->resolution]);
+    json_object_set_int_member(object, "points", mode->points);
+    json_object_set_int_member(object, "other_points", mode->other_points);
     kestrel_json_set_real(object, "other_growth_rate", creal(mode->other));
     kestrel_json_set_real(object, "other_frequency", cimag(mode->other));
     if (!mode->converged) {
         kestrel_json_set_real(object, "drift", cabs(mode->other - mode->value));
         return object;
     }
-    if (isnan(mode->violation)) {
+    if (mode->third_points) {
+        json_object_set_int_member(object, "confirmed_points", mode->third_points);
+    }
+    if (mode->constraints == KESTREL_NO_CONSTRAINTS) {
         kestrel_json_set_missing(object, "constraints", "the formulation declares no constraints");
     } else {
         json_object_set_string_member(object, "constraints",
-                                      mode->violates ? "violating" : "satisfying");
+                                      kestrel_obedience_name(mode->constraints));
         kestrel_json_set_real(object, "violation", mode->violation);
     }
     return object;
+}
+
+/* Whether an eigenvalue that was set aside is faster than every converged mode. */
+static gboolean outruns(const KestrelMode *aside, const KestrelModes *modes) {
+    const KestrelMode *mode = modes->modes->len ? modes->modes->pdata[0] : NULL;
+    return !mode || creal(aside->value) > creal(mode->value) + mode->error + aside->rounding;
 }
 
 static const char *stability_of(const KestrelModes *modes) {
@@ -54,13 +69,14 @@ static const char *stability_of(const KestrelModes *modes) {
     }
     for (guint i = 0; i < modes->set_aside->len; i++) {
         const KestrelMode *mode = modes->set_aside->pdata[i];
-        doubtful = doubtful || creal(mode->value) > mode->rounding;
-        decays = decays && creal(mode->value) < -mode->rounding;
+        doubtful =
+            doubtful || (decays ? !(creal(mode->value) < -mode->error) || outruns(mode, modes)
+                                : creal(mode->value) > mode->rounding);
     }
     return grows ? "unstable" : doubtful ? "unresolved" : decays ? "stable" : "marginal";
 }
 
-static char *describe_drift(const KestrelModesPlan *plan, const KestrelMode *mode) {
+static char *describe_drift(const KestrelMode *mode) {
     char number[4][G_ASCII_DTOSTR_BUF_SIZE];
     const double values[] = {creal(mode->value), cimag(mode->value), creal(mode->other),
                              cimag(mode->other)};
@@ -71,17 +87,20 @@ static char *describe_drift(const KestrelModesPlan *plan, const KestrelMode *mod
         mode->j == KESTREL_NO_J ? g_strdup("") : g_strdup_printf(", at j = %d,", mode->j);
     return g_strdup_printf("the leading eigenvalue%s has not converged: its rate is %s and its "
                            "frequency %s at %d points, but the nearest at %d points has %s and %s; "
-                           "try more points",
-                           where, number[0], number[1], plan->points[mode->resolution],
-                           plan->points[1 - mode->resolution], number[2], number[3]);
+                           "raise modes.max_points",
+                           where, number[0], number[1], mode->points, mode->other_points, number[2],
+                           number[3]);
 }
 
-/* A slower mode with a larger error may be the true leader. */
-static double error_of(const KestrelModes *modes, const KestrelMode *lead) {
+/* A slower eigenvalue with a larger error may be the true leader. */
+static double error_of(const KestrelModes *modes, const KestrelMode *lead, gboolean marginal) {
     double error = lead->error;
-    for (guint i = 0; i < modes->modes->len; i++) {
-        const KestrelMode *mode = modes->modes->pdata[i];
-        error = fmax(error, mode->error - creal(lead->value - mode->value));
+    for (int aside = 0; aside <= !marginal; aside++) {
+        const GPtrArray *list = aside ? modes->set_aside : modes->modes;
+        for (guint i = 0; i < list->len; i++) {
+            const KestrelMode *mode = list->pdata[i];
+            error = fmax(error, mode->reach - creal(lead->value - mode->value));
+        }
     }
     return error;
 }
@@ -94,50 +113,102 @@ static const KestrelMode *leader_of(const KestrelModes *modes, gboolean unresolv
     }
     const KestrelMode *mode = modes->modes->pdata[0];
     const KestrelMode *aside = modes->set_aside->pdata[0];
-    const double margin = unresolved ? 0 : mode->error + aside->rounding;
-    return creal(aside->value) > creal(mode->value) + margin ? aside : mode;
+    return outruns(aside, modes) || (unresolved && creal(aside->value) > creal(mode->value)) ? aside
+                                                                                             : mode;
 }
 
-static void set_verdict(const KestrelModes *modes, JsonObject *summary) {
+/* Returns the leading eigenvalue, or NULL. */
+static const KestrelMode *set_verdict(const KestrelModes *modes, JsonObject *summary) {
     const char *stability = stability_of(modes);
     const KestrelMode *lead = NULL;
     if (modes->modes->len + modes->set_aside->len > 0) {
         lead = leader_of(modes, g_str_equal(stability, "unresolved"));
         kestrel_json_set_real(summary, "growth_rate", creal(lead->value));
-        kestrel_json_set_real(summary, "growth_rate_error", error_of(modes, lead));
+        kestrel_json_set_real(summary, "growth_rate_error",
+                              error_of(modes, lead, g_str_equal(stability, "marginal")));
     } else {
         kestrel_json_set_missing(summary, "growth_rate", "the boundary holds every field fixed");
     }
     json_object_set_boolean_member(summary, "converged", lead && lead->converged);
     json_object_set_string_member(summary, "stability", stability);
     if (lead && !lead->converged) {
-        g_autofree char *reason = describe_drift(&modes->plan, lead);
+        g_autofree char *reason = describe_drift(lead);
         json_object_set_string_member(kestrel_json_object(summary, "reasons"), "converged", reason);
+    }
+    return lead;
+}
+
+static void add_modes(const GPtrArray *modes, JsonArray *array) {
+    for (guint i = 0; i < modes->len; i++) {
+        json_array_add_object_element(array, mode_to_json(modes->pdata[i]));
     }
 }
 
-static void add_modes(const KestrelModesPlan *plan, const GPtrArray *modes, JsonArray *array) {
-    for (guint i = 0; i < modes->len; i++) {
-        json_array_add_object_element(array, mode_to_json(plan, modes->pdata[i]));
+const KestrelSurvey *kestrel_modes_survey(const KestrelModes *modes, const KestrelMode *mode) {
+    guint i = 0;
+    while (mode && ((const KestrelSurvey *)modes->surveys->pdata[i])->j != mode->j) {
+        i++;
+    }
+    return modes->surveys->pdata[i];
+}
+
+static void set_resolution(const KestrelModes *modes, const KestrelMode *lead,
+                           JsonObject *summary) {
+    const KestrelModesPlan *plan = &modes->plan;
+    for (int rung = 0; rung < 2; rung++) {
+        json_array_add_int_element(kestrel_json_array(summary, "points"),
+                                   plan->points[kestrel_modes_survey(modes, lead)->level + rung]);
+    }
+    int finest = 0;
+    for (guint i = 0; i < modes->surveys->len; i++) {
+        finest = MAX(finest, ((const KestrelSurvey *)modes->surveys->pdata[i])->level);
+    }
+    json_object_set_int_member(summary, "configured_points", plan->points[0]);
+    json_object_set_int_member(summary, "refined_points", plan->points[finest]);
+    json_object_set_int_member(summary, "max_points", plan->points[plan->levels - 1]);
+}
+
+static void set_rising(const KestrelModes *modes, JsonObject *summary) {
+    const KestrelMode *last[2] = {0};
+    double rise = 0;
+    for (guint i = 0; i < 2; i++) {
+        const KestrelSurvey *survey = modes->surveys->pdata[modes->surveys->len - 2 + i];
+        if (survey->modes->len == 0) {
+            return;
+        }
+        last[i] = &g_array_index(survey->modes, KestrelMode, 0);
+        rise += (i ? 1 : -1) * creal(last[i]->value) -
+                (last[i]->converged ? last[i]->error : last[i]->rounding);
+    }
+    json_object_set_boolean_member(summary, "rising_with_j", rise > 0);
+    if (rise > 0) {
+        kestrel_json_warn(summary,
+                          "the rate is still rising at the highest j solved, from %.4g at j = %d "
+                          "to %.4g at j = %d; add higher j to modes.j. A rate that rises without "
+                          "bound marks an ill-posed problem",
+                          creal(last[0]->value), last[0]->j, creal(last[1]->value), last[1]->j);
     }
 }
 
 JsonObject *kestrel_modes_summary(const KestrelModes *modes) {
     const KestrelModesPlan *plan = &modes->plan;
     JsonObject *summary = json_object_new();
-    set_verdict(modes, summary);
-    for (int resolution = 0; resolution < 2; resolution++) {
-        json_array_add_int_element(kestrel_json_array(summary, "points"), plan->points[resolution]);
-    }
+    set_resolution(modes, set_verdict(modes, summary), summary);
     for (int i = 0; plan->geometry != KESTREL_LINE && i < plan->j_count; i++) {
         json_array_add_int_element(kestrel_json_array(summary, "j"), plan->j[i]);
     }
-    for (char **name = ((const KestrelSurvey *)modes->surveys->pdata[0])->tensors; *name; name++) {
-        json_array_add_string_element(kestrel_json_array(summary, "tensors"), *name);
+    if (plan->j_count > 1) {
+        set_rising(modes, summary);
+    }
+    kestrel_warn_of_low_j(summary, plan->grid_j);
+    const KestrelLayout *layout = kestrel_model_fields(modes->model);
+    for (int t = 0; t < kestrel_layout_tensors(layout); t++) {
+        json_array_add_string_element(kestrel_json_array(summary, "tensors"),
+                                      kestrel_layout_tensor(layout, t)->name);
     }
     kestrel_json_set_real(summary, "tolerance", plan->tolerance);
-    add_modes(plan, modes->modes, kestrel_json_array(summary, "modes"));
-    add_modes(plan, modes->set_aside, kestrel_json_array(summary, "set_aside"));
+    add_modes(modes->modes, kestrel_json_array(summary, "modes"));
+    add_modes(modes->set_aside, kestrel_json_array(summary, "set_aside"));
     return summary;
 }
 
@@ -184,12 +255,37 @@ static void format_set_aside(JsonArray *aside, GString *text) {
     }
 }
 
-static const char *meaning_of(const char *stability) {
-    return g_str_equal(stability, "unstable") ? "a mode grows"
-           : g_str_equal(stability, "stable") ? "every mode decays"
-           : g_str_equal(stability, "marginal")
-               ? "no mode grows beyond its error, but growth as a power of t is possible"
-               : "an eigenvalue that drifts with resolution may grow";
+/* Such as " with j = 0 to 3, 8". */
+static void append_j(GString *text, JsonObject *summary) {
+    JsonArray *list =
+        json_object_has_member(summary, "j") ? kestrel_json_array(summary, "j") : NULL;
+    const guint count = list ? json_array_get_length(list) : 0;
+    for (guint first = 0, last = 0; first < count; first = ++last) {
+        const int j = (int)json_array_get_int_element(list, first);
+        while (last + 1 < count &&
+               json_array_get_int_element(list, last + 1) == j + last + 1 - first) {
+            last++;
+        }
+        g_string_append_printf(text, "%s%d", first ? ", " : " with j = ", j);
+        if (last > first) {
+            g_string_append_printf(text, " to %u", j + last - first);
+        }
+    }
+}
+
+static void format_verdict(JsonObject *summary, GString *text) {
+    static const char *const meanings[][3] = {
+        {"unstable", "a mode", "grows"},
+        {"stable", "every mode", "decays"},
+        {"marginal", "no mode", "grows beyond its error, but growth as a power of t is possible"},
+        {"unresolved", "an eigenvalue", "has not converged well enough to tell whether it grows"}};
+    for (size_t i = 0; i < G_N_ELEMENTS(meanings); i++) {
+        if (g_str_equal(text_of(summary, "stability"), meanings[i][0])) {
+            g_string_append_printf(text, "Verdict: %s; %s", meanings[i][0], meanings[i][1]);
+            append_j(text, summary);
+            g_string_append_printf(text, " %s\n", meanings[i][2]);
+        }
+    }
 }
 
 void kestrel_modes_format(JsonObject *summary, GString *text) {
@@ -213,8 +309,14 @@ void kestrel_modes_format(JsonObject *summary, GString *text) {
                                (int)json_array_get_int_element(points, 0),
                                (int)json_array_get_int_element(points, 1));
     }
-    const char *stability = text_of(summary, "stability");
-    g_string_append_printf(text, "Verdict: %s; %s\n", stability, meaning_of(stability));
+    const double configured = kestrel_json_get_real(summary, "configured_points");
+    const double refined = kestrel_json_get_real(summary, "refined_points");
+    if (refined > configured) {
+        g_string_append_printf(
+            text, "Refined from %.0f to %.0f points where the leading modes were in doubt\n",
+            configured, refined);
+    }
+    format_verdict(summary, text);
     if (kestrel_json_get_reason(summary, "converged")) {
         g_string_append_printf(text, "NOT CONVERGED: %s\n",
                                kestrel_json_get_reason(summary, "converged"));
