@@ -49,7 +49,7 @@ static JsonObject *describe_module(const KestrelModule *module) {
     set_text(description, "name", plugin->name);
     set_text(description, "kind", kestrel_kind_name(plugin->kind));
     set_text(description, "summary", plugin->summary ? plugin->summary : "");
-    set_text(description, "path", module->path);
+    json_object_set_string_member(description, "path", module->path);
     add_names(description, "provides", plugin->provides);
     add_names(description, "needs", plugin->needs);
     if (plugin->kind == KESTREL_FORMULATION) {

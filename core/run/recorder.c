@@ -84,10 +84,9 @@ static gboolean write_snapshot_index(const KestrelRecorder *recorder, GError **e
     for (guint i = 0; i < times->len; i++) {
         files[i] = snapshot_name(i);
     }
-    g_autofree char *text =
-        kestrel_xdmf_text(recorder->evolution->simulation, recorder->snapshot_fields,
-                          (const char *const *)files, (const void *)times->data, times->len);
-    return kestrel_output_write(recorder->folder, SNAPSHOT_INDEX, text, strlen(text), error);
+    return kestrel_xdmf_write(recorder->folder, SNAPSHOT_INDEX, recorder->evolution->simulation,
+                              recorder->snapshot_fields, (const char *const *)files,
+                              (const void *)times->data, times->len, error);
 }
 
 static gboolean write_final(KestrelRecorder *recorder, GError **error) {
@@ -98,11 +97,10 @@ static gboolean write_final(KestrelRecorder *recorder, GError **error) {
     if (!write_fields(recorder, file, fields, error)) {
         return FALSE;
     }
-    g_autofree char *text =
-        kestrel_xdmf_text(evolution->simulation, fields, &file, &evolution->time, 1);
     return agree(recorder,
                  !recorder->writer ||
-                     kestrel_output_write(recorder->folder, FINAL_INDEX, text, strlen(text), error),
+                     kestrel_xdmf_write(recorder->folder, FINAL_INDEX, evolution->simulation,
+                                        fields, &file, &evolution->time, 1, error),
                  error);
 }
 
@@ -185,6 +183,7 @@ static gboolean clear_stale_files(const KestrelRecorder *recorder, KestrelRecove
     return kestrel_output_remove(folder, "summary.json", error) &&
            kestrel_output_remove(folder, FINAL_INDEX, error) &&
            kestrel_output_remove(folder, FINAL_FIELDS, error) &&
+           kestrel_output_remove(folder, KESTREL_XDMF_CELLS, error) &&
            /* Otherwise the damaged one would take the place of the sound previous one. */
            ((recovery.loaded && !recovery.latest_damaged) ||
             kestrel_output_remove(folder, KESTREL_CHECKPOINT, error)) &&

@@ -3,7 +3,6 @@
 #include "storage/csv.h"
 #include "storage/file.h"
 #include "storage/output.h"
-#include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <unistd.h>
@@ -72,8 +71,7 @@ gboolean kestrel_series_csv_append(KestrelSeriesCsv *csv, GError **error) {
 }
 
 gboolean kestrel_series_csv_sync(KestrelSeriesCsv *csv, GError **error) {
-    return fdatasync(csv->descriptor) == 0 || errno == EINVAL ||
-           kestrel_file_fail("write", csv->path, error);
+    return kestrel_file_sync(csv->descriptor) || kestrel_file_fail("write", csv->path, error);
 }
 
 void kestrel_series_write(const KestrelSeries *series, KestrelHdf5 *file, const char *group) {

@@ -156,8 +156,7 @@ JsonObject *kestrel_summary_new(KestrelEvolution *evolution, const GError *endin
     JsonObject *summary = json_object_new();
     json_object_set_string_member(summary, "status", status_name(ending));
     if (ending) {
-        g_autofree char *message = g_utf8_make_valid(ending->message, -1);
-        json_object_set_string_member(summary, "message", message);
+        json_object_set_string_member(summary, "message", ending->message);
     }
     kestrel_json_set_real(summary, "final_time", evolution->time);
     json_object_set_int_member(summary, "steps", evolution->steps);

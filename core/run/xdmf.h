@@ -4,9 +4,15 @@
 
 #include "simulation/simulation.h"
 
-/* Describes `count` files, at these times, that hold `fields` (ends with NULL). The names of the
- * files are relative to the XDMF file. Free with g_free. */
-char *kestrel_xdmf_text(const KestrelSimulation *simulation, const char *const *fields,
-                        const char *const *files, const double *times, size_t count);
+/* The cells of a grid in three dimensions, which all XDMF files in a folder share. It is written if
+ * it is missing. */
+#define KESTREL_XDMF_CELLS "cells.h5"
+
+/* Describes `count` files of an output folder, at these times, that hold `fields` (ends with NULL).
+ */
+gboolean kestrel_xdmf_write(const char *folder, const char *name,
+                            const KestrelSimulation *simulation, const char *const *fields,
+                            const char *const *files, const double *times, size_t count,
+                            GError **error);
 
 #endif

@@ -177,6 +177,12 @@ void kestrel_hdf5_reserve_planes(KestrelHdf5 *file, const char *path, int rank, 
     write_dataset(file, path, H5T_NATIVE_DOUBLE, rank, shape, plane, NULL);
 }
 
+void kestrel_hdf5_reserve_integers(KestrelHdf5 *file, const char *path, int rank,
+                                   const size_t *shape) {
+    KESTREL_HDF5_ENTER;
+    write_dataset(file, path, H5T_NATIVE_INT64, rank, shape, NULL, NULL);
+}
+
 void kestrel_hdf5_write_block(KestrelHdf5 *file, const char *path, const size_t *start,
                               const size_t *count, const double *values) {
     KESTREL_HDF5_ENTER;

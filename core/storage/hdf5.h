@@ -42,6 +42,9 @@ void kestrel_hdf5_write(KestrelHdf5 *file, const char *path, int rank, const siz
  * order, a plane across the last axis would take a system call for every number. */
 void kestrel_hdf5_reserve_planes(KestrelHdf5 *file, const char *path, int rank, const size_t *shape,
                                  int axis);
+/* A dataset that stores the values of its blocks as 64-bit integers. */
+void kestrel_hdf5_reserve_integers(KestrelHdf5 *file, const char *path, int rank,
+                                   const size_t *shape);
 void kestrel_hdf5_write_block(KestrelHdf5 *file, const char *path, const size_t *start,
                               const size_t *count, const double *values);
 /* A list of UTF-8 strings. NULL is stored as "". */

@@ -29,15 +29,10 @@ def mocked(**quirks):
     return {**os.environ, "LD_PRELOAD": f"{BUILD}/tests/kit/file-system.so", "PATH": "", **quirks}
 
 
+@pytest.mark.parametrize("command", ["run", "sweep"])
 @pytest.mark.parametrize(
-    "command, quirks",
-    [
-        ("run", {"MOCK_SMB": "1"}),
-        ("sweep", {"MOCK_SMB": "1"}),
-        ("run", {"MOCK_SYNC_ERRNO": str(errno.EINVAL)}),
-        ("sweep", {"MOCK_SYNC_ERRNO": str(errno.EINVAL)}),
-        ("sweep", {"MOCK_SYNC_ERRNO": str(errno.ENOTSUP)}),
-    ],
+    "quirks",
+    [{"MOCK_SMB": "1"}, *({"MOCK_SYNC_ERRNO": str(n)} for n in (errno.EINVAL, errno.ENOTSUP))],
 )
 def test_results_are_stored_on_odd_file_systems(kestrel, command, quirks):
     for flag in ("--quiet", "--force", "--resume"):
@@ -106,6 +101,8 @@ def test_json_names_the_folder_whatever_its_bytes(kestrel, name):
     assert answer("plot", folder)["output"] == folder
     assert folder in answer("run", config, "-o", folder, code=2)["error"]
     assert answer("new-plugin", "boundary", "b", "-o", folder)["output"] == folder
+    plugin = shutil.copy(BUILD / "tests/kit/flat.so", kestrel.folder / folder)
+    assert answer("plugins", "flat", "--plugin-path", folder)["path"] == plugin
 
 
 def test_one_gnuplot_draws_every_plot_after_the_summary_is_stored(kestrel):

@@ -6,6 +6,7 @@ import sys
 
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
+from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 from vtkmodules.vtkIOXdmf3 import vtkXdmf3Reader
 
@@ -20,7 +21,12 @@ def last_grid(reader, path):
         grid = grid.GetBlock(0)
     data = grid.GetPointData()
     arrays = map(data.GetArray, range(data.GetNumberOfArrays()))
+    integrals = vtkIntegrateAttributes()
+    integrals.SetInputData(grid)
+    integrals.Update()
+    volume = integrals.GetOutput().GetCellData().GetArray("Volume")
     return {
+        "volume": volume.GetValue(0) if volume else None,
         "times": times,
         "cells": grid.GetNumberOfCells(),
         "points": vtk_to_numpy(grid.GetPoints().GetData()).tolist(),

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+import h5py
 import numpy as np
 import pytest
 from run_support import BLACK_HOLE, MULTIPOLE, PLUGINS, SNAPSHOTS, datasets, run, times_in
@@ -39,15 +40,23 @@ def test_xdmf_points_at_the_data(kestrel, geometry):
     for index, times in (("snapshots.xdmf", [0, 0.1, 0.2]), ("final.xdmf", [0.2])):
         tree = ElementTree.parse(folder / index)
         assert [float(time.get("Value")) for time in tree.iter("Time")] == times
-        files = {}
         for item in tree.iter("DataItem"):
             name, path = item.text.split(":/")
-            files[name] = files.get(name) or datasets(folder / name)
-            assert files[name][path].shape == tuple(map(int, item.get("Dimensions").split()))
-            assert np.isfinite(files[name][path]).all()
+            with h5py.File(folder / name) as file:
+                assert file[path].shape == tuple(map(int, item.get("Dimensions").split()))
+                assert np.isfinite(file[path]).all()
     last, final = datasets(folder / "snapshots/000002.h5"), datasets(folder / "final.h5")
     assert np.array_equal(last["perturbation/M_xyz"], final["state/M_xyz"])
     assert (folder / "history.png").exists() == (geometry == "line")
+
+
+def volume_of(geometry, stored):
+    """That of the mesh. In a shell, each wedge between two φ has a polygon for its section."""
+    if geometry != "shell":
+        return 1 * 2 * 3 if geometry == "box" else None
+    r, theta, phi = (stored[f"axes/{axis}"] for axis in ("r", "theta", "phi"))
+    section = abs(np.sin(np.diff(theta))) @ (np.sin(theta[1:]) + np.sin(theta[:-1]))
+    return (r.max() ** 3 - r.min() ** 3) / 6 * section * np.sin(np.diff(phi)).sum()
 
 
 @pytest.mark.skipif(
@@ -69,6 +78,7 @@ def test_vtk_reads_the_snapshots(kestrel, geometry):
         assert grid["times"] == [0, 0.1, 0.2]
         assert grid["cells"] == np.prod([max(n - 1, 1) for n in points.shape[:3]])
         assert np.allclose(grid["points"], points.reshape(-1, 3), rtol=0, atol=1e-6)
+        assert grid["volume"] == pytest.approx(volume_of(geometry, stored), rel=1e-6)
         assert len(grid["arrays"]) == 31
         assert grid["arrays"]["perturbation.P_xy"] == list(stored["perturbation/P_xy"].flat)
 
