@@ -51,9 +51,9 @@ subdir('formulations')
 subdir('backgrounds')
 subdir('plugins')
 
-subdir('core/cli')
-kestrel = executable('kestrel', cli_sources,
-  dependencies: core_dep,
+kestrel = executable('kestrel', 'core/app/cli/main.c',
+  dependencies: [plugin_dep, lapack],
+  export_dynamic: true,
   install: true,
   install_rpath: '$ORIGIN' / '..' / get_option('libdir'),
 )

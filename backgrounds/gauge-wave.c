@@ -4,6 +4,7 @@
  *     plain      ds² = η − H (−dt² + dw²)
  *     shifted    ds² = η + H (dt − dw)² */
 #include <kestrel/background.h>
+#include <kestrel/plane-wave.h>
 
 typedef struct {
     double amplitude;
@@ -15,34 +16,17 @@ typedef struct {
 static const KestrelParameter parameters[] = {
     {"amplitude", KESTREL_REAL, .fallback = "0.1", .range = "(-1, 1)",
      .help = "The amplitude of the metric"},
-    {"direction", KESTREL_REALS, .fallback = "1, 0, 0", .range = "[-1e6, 1e6]",
-     .help = "The direction of travel"},
-    {"wavelength", KESTREL_REAL, .range = "(0, inf)",
-     .help =
-         "By default 1/|direction|, so that a direction of whole numbers repeats in a unit box"},
+    KESTREL_PLANE_WAVE_PARAMETERS,
     {"shifted", KESTREL_BOOLEAN, .fallback = "false",
      .help = "Use the Kerr-Schild form of the wave, which has a shift"},
     {0},
 };
 
-static gboolean check(const KestrelSection *section, GError **error) {
-    size_t count = 0;
-    const double *n = kestrel_get_reals(section, "direction", &count);
-    return (count == 3 && (n[0] != 0 || n[1] != 0 || n[2] != 0)) ||
-           kestrel_refuse(section, "direction", error, "needs 3 numbers that are not all zero");
-}
-
 static void *create(const KestrelSection *section, KestrelSimulation *simulation G_GNUC_UNUSED,
                     GError **error G_GNUC_UNUSED) {
-    size_t count = 0;
-    const double *n = kestrel_get_reals(section, "direction", &count);
-    const double length = hypot(hypot(n[0], n[1]), n[2]);
-    const double wavelength =
-        kestrel_has(section, "wavelength") ? kestrel_get_real(section, "wavelength") : 1 / length;
-    const GaugeWave wave = {.amplitude = kestrel_get_real(section, "amplitude"),
-                            .wavenumber = 2 * G_PI / wavelength,
-                            .n = {n[0] / length, n[1] / length, n[2] / length},
-                            .shifted = kestrel_get_boolean(section, "shifted")};
+    GaugeWave wave = {.amplitude = kestrel_get_real(section, "amplitude"),
+                      .shifted = kestrel_get_boolean(section, "shifted")};
+    wave.wavenumber = kestrel_plane_wave_read(section, wave.n);
     return g_memdup2(&wave, sizeof wave);
 }
 
@@ -80,4 +64,4 @@ static const KestrelBackground methods = {.evaluate = evaluate, .symmetries = sy
 
 KESTREL_PLUGIN(KESTREL_BACKGROUND, methods, .name = "gauge-wave",
                .summary = "Flat space in coordinates that carry a plane wave, plain or shifted",
-               .parameters = parameters, .check = check, .create = create);
+               .parameters = parameters, .check = kestrel_plane_wave_check, .create = create);

@@ -6,28 +6,26 @@ plugin_dir = get_option('libdir') / 'kestrel' / 'plugins'
 core_sources = []
 core_args = ['-DKESTREL_VERSION="@0@"'.format(meson.project_version())]
 core_objects = []
-commands = []
 
-foreach folder : [
-  'base', 'config', 'loader', 'parallel', 'simd', 'model', 'grid', 'simulation', 'storage', 'plot',
-  'job', 'cases', 'run', 'compare', 'check', 'analysis', 'modes', 'search', 'verify', 'reference',
-  'scaffold',
-]
-  subdir(folder)
+# A layer includes only itself and those before it; .ci/layers.py holds it to that.
+foreach layer : ['support', 'setup', 'numerics', 'io', 'runtime', 'commands', 'app']
+  subdir(layer)
 endforeach
-
-command_list = ''
-foreach name : commands
-  command_list += 'COMMAND(@0@)'.format(name)
-endforeach
-configure_file(output: 'command-list.h', configuration: {'KESTREL_COMMANDS': command_list})
 
 core_libraries = [glib, json_glib, hdf5, lapack, nlopt, ltdl, openmp, libm]
-libkestrel = shared_library('kestrel', core_sources,
+# Only what the public headers declare is exported. Unit tests link the archive, to reach the rest.
+core_archive = static_library('kestrel-core', core_sources,
   c_args: core_args,
   include_directories: core_include,
   dependencies: core_libraries,
   link_whole: core_objects,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+libkestrel = shared_library('kestrel',
+  include_directories: public_include,
+  dependencies: core_libraries,
+  link_whole: core_archive,
   soversion: 1,
   install: true,
 )
@@ -39,7 +37,8 @@ plugin_dep = declare_dependency(
   dependencies: [glib, libm],
 )
 core_dep = declare_dependency(
-  link_with: libkestrel,
+  link_whole: core_archive,
+  link_args: '-rdynamic',
   include_directories: core_include,
   dependencies: core_libraries,
 )

@@ -2,6 +2,8 @@ subdir('discretizations')
 subdir('boundaries')
 subdir('initial_data')
 subdir('diagnostics')
+subdir('steppers')
+subdir('filters')
 
 # The first source of a formulation holds its kernels.
 plugin_objects = {}

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -20,6 +21,22 @@ os.environ["LD_LIBRARY_PATH"] = os.pathsep.join(
     for folder in os.environ.get("LD_LIBRARY_PATH", "").split(os.pathsep)
     if folder and not Path(folder).resolve().is_relative_to(BUILD)
 )
+
+
+MPIRUN = shutil.which("mpirun")
+
+needs_mpi = pytest.mark.skipif(
+    not (MPIRUN and (BUILD / "core/support/kestrel-mpi.so").exists()),
+    reason="built without MPI",
+)
+
+
+def mpirun(ranks):
+    """A launcher that keeps to this machine: shared memory, and loopback for its own traffic."""
+    words = "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated"
+    words += " --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+    words += " --mca odls_base_sigkill_timeout 0"
+    return [MPIRUN, *words.split(), "-n", str(ranks)] if ranks > 1 else []
 
 
 def read_csv(path):
@@ -52,6 +69,10 @@ class Kestrel:
         done = subprocess.run(words, cwd=self.folder, capture_output=True, text=True, **options)
         assert done.returncode == code, done.stderr + done.stdout
         return done
+
+    def attempt(self, words):
+        """Runs the words of `command`, whatever the exit code."""
+        return subprocess.run(words, cwd=self.folder, capture_output=True, text=True, timeout=1800)
 
     def json(self, *arguments, **options):
         return json.loads(self(*arguments, "--json", **options).stdout)

@@ -8,7 +8,7 @@ test_support = declare_dependency(
   link_with: static_library('test-support', files('support/suite.c'),
     c_args: '-DKESTREL_TEST_DATA="@0@"'.format(meson.current_source_dir() / 'data'),
     include_directories: test_include,
-    dependencies: [core_dep, cunit],
+    dependencies: [core_dep.partial_dependency(compile_args: true, includes: true), cunit],
   ),
   include_directories: test_include,
   dependencies: [core_dep, cunit],
@@ -16,7 +16,7 @@ test_support = declare_dependency(
 
 # Each folder adds its CUnit suites, as name: sources. Its test_*.py files run the command.
 unit_tests = {}
-foreach folder : ['config', 'kit', 'numerics', 'spacetimes', 'run', 'stability', 'search', 'bench']
+foreach folder : ['config', 'kit', 'numerics', 'spacetimes', 'run', 'stability', 'search', 'faults', 'bench']
   subdir(folder)
 endforeach
 

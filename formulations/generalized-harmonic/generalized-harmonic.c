@@ -481,7 +481,7 @@ static const KestrelParameter parameters[] = {
          "The metric moves at 1 + gamma1 times the shift; -1 makes the system linearly degenerate"},
     {"gamma2", KESTREL_REAL, .fallback = "1",
      .help = "Damps the three-index and four-index constraints, at the rate gamma2"},
-    {"metric_weight", KESTREL_REAL, .fallback = "1", .range = "(0, inf)",
+    {"metric_weight", KESTREL_REAL, .scaled_default = TRUE, .fallback = "1", .range = "(0, inf)",
      .help =
          "The weight of the metric in the energy, Λ² − gamma2². The default is in units of 1/M²"},
     {0},

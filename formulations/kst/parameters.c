@@ -21,7 +21,8 @@ const KestrelParameter kst_parameters[] = {
     {"c_hat", KESTREL_REAL, .help = "The share of g_k(i d_j) in M_kij; 0 if left out"},
     {"d_hat", KESTREL_REAL, .help = "The share of g_k(i b_j) in M_kij; 0 if left out"},
     {"e_hat", KESTREL_REAL, .help = "The share of D_(ij)k in M_kij; 0 if left out"},
-    {"weights", KESTREL_REALS, .fallback = "1/3, 1, 1/3, 1", .range = "(0, inf)",
+    {"weights", KESTREL_REALS, .fallback = "1/3, 1, 1/3, 1", .scaled_default = TRUE,
+     .range = "(0, inf)",
      .help = "The weights A₁, A₂, B₁⁰, B₂⁰ of the four sub-symmetrizers. The defaults of A₁ and A₂ "
              "are in units of 1/M²"},
     {0},

@@ -1,6 +1,7 @@
 foreach name : [
   'exact-incoming',
   'frozen-incoming',
+  'open',
   'periodic',
 ]
   plugins += {name: files(name + '.c')}

@@ -13,6 +13,7 @@ typedef struct {
     int size, count;
     gboolean linearized;
     const KestrelField *field[FIELDS];
+    const KestrelField *values; /* which other plugins may take; NULL without constraints */
     KestrelColumn columns[KESTREL_MAX_TOTALS + 1];
     double weight[KESTREL_MAX_TOTALS]; /* of each constraint in the main norm */
     char names[KESTREL_MAX_TOTALS][64];
@@ -59,7 +60,10 @@ static void *create(const KestrelSection *section, KestrelSimulation *simulation
             return NULL;
         }
     }
-    return g_steal_pointer(&c);
+    c->values = c->layout ? kestrel_simulation_offer_field(simulation, "constraint_values",
+                                                           c->layout, error)
+                          : NULL;
+    return c->values || !c->layout ? g_steal_pointer(&c) : NULL;
 }
 
 static void evaluate(const Constraints *c, const KestrelBatch *batch, int t, double *values) {
@@ -102,7 +106,8 @@ static void raise_indices(const Constraints *c, size_t tile, const double *in, d
 static void volume(void *self, const KestrelBatch *batch, KestrelTotals *totals) {
     const Constraints *c = self;
     for (int t = 0; c->layout && t < batch->tiles; t++) {
-        KESTREL_TILE(values);
+        KESTREL_TILE(own);
+        double *values = c->values->data ? kestrel_field_tile(c->values, batch->first + t) : own;
         KESTREL_TILE(raised);
         const double *weight = kestrel_field_tile(c->field[VOLUME], batch->first + t);
         evaluate(c, batch, t, values);
@@ -134,6 +139,7 @@ static const KestrelDiagnostic methods = {.columns = columns, .volume = volume, 
 
 KESTREL_PLUGIN(KESTREL_DIAGNOSTIC, methods, .name = "constraints",
                .summary = "The norm of the main constraints, and that of each one",
+               .provides = "constraint_values",
                .needs = "perturbation, perturbation_gradient, background, background_gradient, "
                         "gauge, volume, inverse_metric",
                .create = create);

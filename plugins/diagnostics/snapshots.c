@@ -5,7 +5,8 @@ static const KestrelParameter parameters[] = {
     {"interval", KESTREL_REAL, .range = "(0, inf)",
      .help = "The time between snapshots; by default there is one at each output time"},
     {"fields", KESTREL_WORDS, .fallback = "state",
-     .help = "Fields of the registry, such as state, perturbation or background"},
+     .help =
+         "Fields of the registry, such as state, perturbation, background or constraint_values"},
     {0},
 };
 

@@ -5,6 +5,7 @@
  * where n, p and q are orthonormal; for n along x, they are x, y and z. The formulation's own map
  * from spacetimes turns it into fields. On flat space it solves the linearized equations. */
 #include <kestrel/initial-data.h>
+#include <kestrel/plane-wave.h>
 
 typedef struct {
     const KestrelModel *model;
@@ -17,34 +18,19 @@ typedef struct {
 static const KestrelParameter parameters[] = {
     {"amplitude", KESTREL_REAL, .fallback = "1e-8", .range = "(-1, 1)",
      .help = "The amplitude of the metric"},
-    {"direction", KESTREL_REALS, .fallback = "1, 0, 0", .range = "[-1e6, 1e6]",
-     .help = "The direction of travel"},
-    {"wavelength", KESTREL_REAL, .range = "(0, inf)",
-     .help =
-         "By default 1/|direction|, so that a direction of whole numbers repeats in a unit box"},
+    KESTREL_PLANE_WAVE_PARAMETERS,
     {0},
 };
 
-static gboolean check(const KestrelSection *section, GError **error) {
-    size_t count = 0;
-    const double *n = kestrel_get_reals(section, "direction", &count);
-    return (count == 3 && (n[0] != 0 || n[1] != 0 || n[2] != 0)) ||
-           kestrel_refuse(section, "direction", error, "needs 3 numbers that are not all zero");
-}
-
 static void read_wave(LinearWave *wave, const KestrelSection *section) {
-    size_t count = 0;
-    const double *n = kestrel_get_reals(section, "direction", &count);
-    const double length = hypot(hypot(n[0], n[1]), n[2]);
+    double n[3];
+    wave->k[0] = -kestrel_plane_wave_read(section, n);
     const double theta = atan2(hypot(n[0], n[1]), n[2]);
     const double phi = atan2(n[1], n[0]);
     const double p[3] = {-sin(phi), cos(phi), 0};
     const double q[3] = {cos(theta) * cos(phi), cos(theta) * sin(phi), -sin(theta)};
-    const double wavelength =
-        kestrel_has(section, "wavelength") ? kestrel_get_real(section, "wavelength") : 1 / length;
-    wave->k[0] = -2 * G_PI / wavelength;
     for (int i = 0; i < 3; i++) {
-        wave->k[i + 1] = -wave->k[0] * n[i] / length;
+        wave->k[i + 1] = -wave->k[0] * n[i];
         for (int j = 0; j < 3; j++) {
             wave->strain[i][j] =
                 kestrel_get_real(section, "amplitude") * (p[i] * p[j] - q[i] * q[j]);
@@ -144,4 +130,4 @@ static const KestrelInitialData methods = {.perturb = perturb, .exact = exact};
 
 KESTREL_PLUGIN(KESTREL_INITIAL_DATA, methods, .name = "linear-wave",
                .summary = "A weak plane gravitational wave, for any formulation",
-               .parameters = parameters, .check = check, .create = create);
+               .parameters = parameters, .check = kestrel_plane_wave_check, .create = create);

@@ -2,9 +2,9 @@
  * the same two resolutions. Prints one JSON object. Usage: bench-modes CONFIG
  *
  * The time of `modes` includes building its matrices; that of dgeev does not. */
-#include "base/json.h"
-#include "job/job.h"
-#include "modes/radial.h"
+#include "app/task/task.h"
+#include "commands/modes/radial.h"
+#include "support/base/json.h"
 #include "support/suite.h"
 #include <cblas.h>
 #include <lapacke.h>

@@ -6,7 +6,6 @@ Usage: ranks.py PATH/TO/kestrel
 
 import os
 import resource
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,6 +13,9 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+from conftest import mpirun  # noqa: E402
 
 REPEATS = 3
 
@@ -76,12 +78,6 @@ kst.z_hat = -0.6:0.005:-0.36
 
 CASES = {"shell": ("run", SHELL), "box": ("run", BOX), "sweep": ("sweep", SWEEP)}
 
-# Shared memory on this machine alone, and loopback for the launcher's own traffic.
-TWO_RANKS = (
-    "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated --mca pml ob1 "
-    "--mca btl self,vader --mca oob_tcp_if_include lo -n 2"
-).split()
-
 
 def seconds(words: list[str], folder: str) -> float:
     """The wall time of a whole command, start-up included. An empty PATH leaves out gnuplot."""
@@ -100,9 +96,6 @@ def side_by_side(words: list[str], folder: str) -> float:
 
 def measure(kestrel: Path) -> dict[str, float]:
     """The best time on one rank over the best on two, for each of CASES."""
-    mpirun = shutil.which("mpirun")
-    if not mpirun:
-        raise FileNotFoundError("mpirun is not installed")
     speed_ups = {}
     with tempfile.TemporaryDirectory() as folder:
         for name, (command, config) in CASES.items():
@@ -110,7 +103,7 @@ def measure(kestrel: Path) -> dict[str, float]:
             one = [str(kestrel.resolve()), command, "case.ini", "--threads", "1"]
             alone = [*one, "--force", "--quiet"]
             one = [*alone, "--output", name]
-            two = [mpirun, *TWO_RANKS, *one]
+            two = [*mpirun(2), *one]
             times = [(seconds(one, folder), seconds(two, folder)) for _ in range(REPEATS)]
             speed_ups[name] = min(t[0] for t in times) / min(t[1] for t in times)
             if name == "shell":

@@ -1,9 +1,10 @@
 /* bench-step CONFIG THREADS SECONDS [SECTION.KEY=VALUE...]
- * Times the RK4 steps of a config, and prints one JSON object. Costs are ns per point and stage. */
-#include "base/json.h"
+ * Times the steps of a config, and prints one JSON object. Costs are ns per point and stage. */
+#include "app/task/task.h"
 #include "bench/peak.h"
-#include "job/job.h"
-#include "simulation/private.h"
+#include "numerics/grid/sphere.h"
+#include "numerics/simulation/private.h"
+#include "support/base/json.h"
 #include <string.h>
 #include <sys/resource.h>
 #include <time.h>
@@ -45,11 +46,11 @@ static double entries(const KestrelRingMatrix *matrix) {
 
 /* The multiply-adds of a spectral shell's matrix products, for each point. */
 static double matrix_products(const KestrelGrid *grid) {
-    const KestrelSphere *s = grid->sphere;
+    const KestrelSphere *s = grid->angles;
     const double ring = 2 * entries(&s->analysis) + 2 * entries(&s->synthesis) + entries(&s->d_phi);
     const double legendre = (s->waves + 2.0 * s->rings) * s->rings * s->rings;
     const double projector = (double)s->projector->entries;
-    return grid->size * grid->points +
+    return grid->size * grid->partition.points +
            (grid->size * (s->rings * ring + legendre) + projector) / (s->rings * s->meridians);
 }
 
@@ -84,7 +85,7 @@ static JsonObject *measure(KestrelSimulation *sim, double seconds) {
     const double dt =
         kestrel_simulation_time_step(sim, sim->problem.start_time, sim->problem.start_time);
     const double step = time_steps(sim, dt, seconds);
-    const double cost = 1e9 * step / (4 * points);
+    const double cost = 1e9 * step / (sim->scheme.stages * points);
     JsonObject *result = json_object_new();
     kestrel_json_set_real(result, "cost", cost);
     kestrel_json_set_real(result, "points", points);
@@ -106,7 +107,7 @@ static JsonObject *measure(KestrelSimulation *sim, double seconds) {
     kestrel_json_set_real(result, "memory_bytes", 1024.0 * (double)usage.ru_maxrss);
     kestrel_json_set_real(result, "peak_gflops", peak_gflops(sim->model->simd->name));
     json_object_set_string_member(result, "instruction_set", sim->model->variant);
-    if (sim->grid->sphere) {
+    if (sim->grid->max_j >= 0) {
         kestrel_json_set_real(result, "matrix_flops", 2 * matrix_products(sim->grid));
     }
     return result;

@@ -1,6 +1,6 @@
 /* A libFuzzer target for the config reader; `./dev fuzz` runs it. Besides crashes and leaks, it
  * looks for a refusal without a message, and a config that does not survive being written. */
-#include "job/job.h"
+#include "app/task/task.h"
 #include <stdint.h>
 #include <string.h>
 

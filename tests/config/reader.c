@@ -1,6 +1,6 @@
 /* The forms that the reader takes, and the mistakes that it refuses. */
 #include "config/sample.h"
-#include "config/value.h"
+#include "setup/schema/value.h"
 #include <string.h>
 
 /* The value as Kestrel would write it, or else the error. */

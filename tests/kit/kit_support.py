@@ -22,7 +22,16 @@ center = 0.55
 width = 0.1
 """
 
-KINDS = ["formulation", "background", "discretization", "boundary", "initial-data", "diagnostic"]
+KINDS = [
+    "formulation",
+    "background",
+    "discretization",
+    "boundary",
+    "initial-data",
+    "diagnostic",
+    "stepper",
+    "filter",
+]
 
 
 def shell(*words, cwd=None, code=0, **variables):

@@ -8,7 +8,7 @@ import signal
 import subprocess
 
 import pytest
-from conftest import BUILD, KESTREL, ROOT
+from conftest import BUILD, KESTREL, ROOT, mpirun, needs_mpi
 from kit_support import PULSE, shell
 
 ENDLESS = {"run.end_time": 1e6, "run.output_interval": 10, "run.time_step": 1e-4}
@@ -173,10 +173,9 @@ def test_a_tight_memory_cap_is_refused_or_lowers_the_threads(kestrel, pulse):
     assert "room for 1 of 2 threads" in capped(250_000, code=0)
 
 
+@needs_mpi
 def test_ranks_print_once_and_agree_on_the_code(kestrel, pulse):
-    if not (BUILD / "core" / "parallel" / "kestrel-mpi.so").exists():
-        pytest.skip("built without MPI")
-    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2"]
+    launcher = mpirun(2)
     launcher += ["sh", "-c", '"$@"; echo "code $?" >&2', "sh"]
     done = kestrel("check", pulse, "--json", settings={"kst.gama": 1}, launcher=launcher)
     assert json.loads(done.stdout)["exit_code"] == 2

@@ -68,8 +68,8 @@ def count(folder, pytest_stand_in, *words, code):
             "7 passed, 3 failed, 0 skipped",
         ),
         ("echo No module named pytest >&2; exit 1", "./dev test", "2 passed, 1 failed, 0 skipped"),
-        ("echo 5 passed, 2 skipped in 1s", ".ci/run", "21 passed, 0 failed, 4 skipped"),
-        ("exit 1", ".ci/run", "11 passed, 2 failed, 0 skipped"),
+        ("echo 5 passed, 2 skipped in 1s", ".ci/run", "22 passed, 0 failed, 4 skipped"),
+        ("exit 1", ".ci/run", "11 passed, 3 failed, 0 skipped"),
     ],
 )
 def test_the_last_line_counts_every_outcome(tmp_path, stand_in, words, line):

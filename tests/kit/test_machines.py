@@ -9,7 +9,7 @@ import shutil
 import socket
 
 import pytest
-from conftest import BUILD
+from conftest import BUILD, needs_mpi
 from kit_support import PULSE
 
 SWEEP = PULSE + "[sweep]\nmeasure = run\nkst.gamma = -1, 0\n"
@@ -19,9 +19,6 @@ SLURM_STEP = {
     "SLURM_NODELIST": "localhost",
     "SLURM_STEP_NUM_TASKS": "4",
 }
-needs_mpi = pytest.mark.skipif(
-    not (BUILD / "core/parallel/kestrel-mpi.so").exists(), reason="this build has no MPI"
-)
 
 
 def mocked(**quirks):

@@ -2,7 +2,7 @@
 #ifndef KESTREL_TESTS_FIXTURE_H
 #define KESTREL_TESTS_FIXTURE_H
 
-#include "simulation/private.h"
+#include "numerics/simulation/private.h"
 #include "support/suite.h"
 
 typedef struct {
@@ -17,7 +17,7 @@ static inline Fixture fixture_new(KestrelConfig *config, int threads) {
     KestrelSimulation *sim = kestrel_simulation_new(config, NULL, threads, &error);
     require_no_error(error);
     kestrel_simulation_initialize(sim);
-    return (Fixture){config, sim, sim->grid->tiles * sim->grid->length};
+    return (Fixture){config, sim, sim->grid->partition.tiles * sim->grid->length};
 }
 
 static inline void fixture_clear(Fixture *fixture) {

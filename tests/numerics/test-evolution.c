@@ -1,7 +1,7 @@
 /* The discrete right side and its steps, against other routes to the same numbers. */
 #include "numerics/fixture.h"
 
-#include "simulation/operator.h"
+#include "numerics/simulation/operator.h"
 #include <cblas.h>
 #include <lapacke.h>
 #include <string.h>
@@ -135,10 +135,11 @@ static void assembled_matrix_is_the_evolved_operator(void) {
         cblas_dgemv(CblasColMajor, CblasNoTrans, order, order, 1, matrix, order, vector, 1, 0,
                     vector + order, 1);
         kestrel_operator_set_state(f.sim, KESTREL_EVEN, vector);
-        kestrel_simulation_pass(f.sim, &(Pass){{f.sim->buffer[0]}, .out = f.sim->buffer[1]});
+        double *rate = kestrel_simulation_borrow(f.sim);
+        kestrel_simulation_pass(f.sim, &(Pass){{state_of(f.sim)}, .out = rate});
         kestrel_operator_set_state(f.sim, KESTREL_EVEN, vector + order);
-        CU_ASSERT(largest_gap(f.count, f.sim->buffer[0], NULL) > 1);
-        ASSERT_NEAR(largest_gap(f.count, f.sim->buffer[0], f.sim->buffer[1]), 0, 1e-10);
+        CU_ASSERT(largest_gap(f.count, state_of(f.sim), NULL) > 1);
+        ASSERT_NEAR(largest_gap(f.count, state_of(f.sim), rate), 0, 1e-10);
     }
 }
 

@@ -1,6 +1,7 @@
 /* Derivatives, quadrature, interpolation and filters, against exact values. */
 #include "numerics/fixture.h"
 
+#include "numerics/simulation/operator.h"
 #include <string.h>
 
 static Fixture grid_of(const char *method, const char *boundary, const char *domain,
@@ -47,7 +48,7 @@ static void fill(const Fixture *f, Function function, double *u) {
 static double gradient_error(const Fixture *f, Function function) {
     const KestrelGrid *grid = f->sim->grid;
     const KestrelGridWork *work = &f->sim->work->grid;
-    const KestrelGridInput input = {f->sim->buffer[0]};
+    const KestrelGridInput input = {state_of(f->sim)};
     fill(f, function, input.u);
     kestrel_grid_prepare(grid, &input, work);
     double error = 0;
@@ -64,7 +65,7 @@ static double gradient_error(const Fixture *f, Function function) {
             function((int)(i % grid->length / KESTREL_LANES), x, exact);
             for (int k = 0; live && k < 3; k++) {
                 const double pair[2] = {error,
-                                        grid->varies[k] ? work->gradient[k][i] - exact[k] : 0};
+                                        grid->axes.varies[k] ? work->gradient[k][i] - exact[k] : 0};
                 error = largest_gap(2, pair, NULL);
             }
         }
@@ -81,7 +82,7 @@ static void spectral_gradients_are_exact(void) {
                 g_strdup_printf("points = %s\ntransform = %s", shells[i], transform);
             g_auto(Fixture) shell = grid_of("spectral", "frozen-incoming",
                                             "geometry = shell\nrange = 1, 3\nsubdomains = 2", keys);
-            CU_ASSERT_EQUAL(shell.sim->grid->transformed[0] != NULL, fft);
+            CU_ASSERT_EQUAL(shell.sim->grid->axes.transformed[0] != NULL, fft);
             ASSERT_NEAR(gradient_error(&shell, quintic), 0, 1e-11);
         }
         g_autofree char *keys = g_strdup_printf("points = 10, 7, 6\ntransform = %s", transform);
@@ -140,7 +141,7 @@ static void samples_interpolate(void) {
     for (size_t m = 0; m < G_N_ELEMENTS(methods); m++) {
         g_auto(Fixture) f = grid_of(methods[m][0], "frozen-incoming",
                                     "geometry = box\nrange = 0, 2", methods[m][1]);
-        fill(&f, quintic, f.sim->buffer[0]);
+        fill(&f, quintic, state_of(f.sim));
         kestrel_simulation_measure(f.sim, 0, NULL);
         int count[3] = {5, 3, 4};
         g_autofree double *values = kestrel_simulation_sample(f.sim, count);
@@ -178,17 +179,17 @@ static void filter_keeps_low_j_and_removes_high_j(void) {
     g_auto(Fixture) f = grid_of("spectral", "frozen-incoming", "geometry = shell\nrange = 0.9, 1",
                                 "points = 8, 8, 15");
     const KestrelGrid *grid = f.sim->grid;
-    double *before = f.sim->buffer[0];
-    double *after = f.sim->buffer[1];
+    double *before = state_of(f.sim);
+    double *after = kestrel_simulation_borrow(f.sim);
     for (int high = 0; high < 2; high++) {
         fill(&f, high ? quartic_tensor : cubic_tensor, before);
         for (size_t ring = 0; ring < 8; ring++) {
-            kestrel_grid_filter_put(grid, ring, before + 15 * ring * grid->length,
-                                    &f.sim->work->grid);
+            kestrel_shell.put(grid, ring, before + 15 * ring * grid->length,
+                              f.sim->work->grid.scratch);
         }
         for (size_t ring = 0; ring < 8; ring++) {
-            kestrel_grid_filter_take(grid, ring, after + 15 * ring * grid->length,
-                                     &f.sim->work->grid);
+            kestrel_shell.take(grid, ring, f.sim->work->grid.scratch,
+                               after + 15 * ring * grid->length);
         }
         CU_ASSERT(largest_gap(f.count, before, NULL) > 0.5);
         ASSERT_NEAR(largest_gap(f.count, after, high ? NULL : before), 0, 1e-12);
@@ -202,8 +203,8 @@ static void multiplets_have_their_dimensions(void) {
     for (int j = 0; j < 6; j++) {
         g_autofree char *domain = g_strdup_printf("geometry = multipole\nrange = 1, 2\nj = %d", j);
         g_auto(Fixture) f = grid_of("spectral", "frozen-incoming", domain, "points = 4");
-        CU_ASSERT_EQUAL(f.sim->grid->multiplet->even, sizes[j][0]);
-        CU_ASSERT_EQUAL(f.sim->grid->multiplet->odd, sizes[j][1]);
+        CU_ASSERT_EQUAL(kestrel_operator_fields(f.sim, KESTREL_EVEN), sizes[j][0]);
+        CU_ASSERT_EQUAL(kestrel_operator_fields(f.sim, KESTREL_ODD), sizes[j][1]);
     }
 }
 

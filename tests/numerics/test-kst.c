@@ -1,9 +1,9 @@
 /* The KST kernels against the separate implementation, and against identities. */
 #include "support/suite.h"
 
-#include "base/json.h"
-#include "model/characteristics.h"
-#include "model/private.h"
+#include "numerics/model/characteristics.h"
+#include "numerics/model/private.h"
+#include "support/base/json.h"
 #include <lapacke.h>
 #include <string.h>
 
@@ -146,9 +146,8 @@ static void samples_match_on_every_instruction_set(void) {
 
 static char *random_keys(GRand *random, gboolean physical) {
     GString *keys = g_string_new(physical ? "family = physical\n" : "family = general\n");
-    g_string_append_printf(keys, "gamma = %.17g\nzeta = %.17g\n",
-                           g_rand_double_range(random, -8, -2),
-                           g_rand_double_range(random, -1.3, -0.1));
+    g_string_append_printf(keys, "zeta = %.17g\n", g_rand_double_range(random, -1.3, -0.1));
+    g_string_append_printf(keys, "gamma = %.17g\n", g_rand_double_range(random, -8, -2));
     for (int i = 0; !physical && i < 3; i++) {
         g_string_append_printf(keys, "%s = %.17g\n", (const char *[]){"eta", "chi", "sigma"}[i],
                                g_rand_double_range(random, -1, 1));

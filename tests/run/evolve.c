@@ -1,6 +1,7 @@
 /* Output times, and evolutions in memory. */
-#include "run/run.h"
-#include "run/timetable.h"
+#include "app/task/task.h"
+#include "commands/run/run.h"
+#include "commands/run/timetable.h"
 #include "support/suite.h"
 #include <string.h>
 

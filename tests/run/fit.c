@@ -1,5 +1,5 @@
 /* The growth-rate fit, on histories whose rate is known. */
-#include "run/fit.h"
+#include "numerics/fit/fit.h"
 #include "support/suite.h"
 #include <complex.h>
 #include <math.h>

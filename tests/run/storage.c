@@ -1,9 +1,9 @@
 /* The shared writers, and what they do to a folder. */
-#include "storage/csv.h"
-#include "storage/hdf5.h"
-#include "storage/manifest.h"
-#include "storage/output.h"
-#include "storage/seal.h"
+#include "io/storage/checksum.h"
+#include "io/storage/csv.h"
+#include "io/storage/hdf5.h"
+#include "io/storage/manifest.h"
+#include "io/storage/output.h"
 #include "support/suite.h"
 #include <glib/gstdio.h>
 #include <math.h>
@@ -101,12 +101,12 @@ static void the_seal_finds_any_changed_byte(void) {
     g_autofree char *path = path_of("sealed.h5");
     g_autofree char *bytes = NULL;
     size_t length = 0;
-    CU_ASSERT(write_zeros("sealed.h5", 10, NULL) && kestrel_seal_check(path, NULL));
+    CU_ASSERT(write_zeros("sealed.h5", 10, NULL) && kestrel_checksum_check(path, NULL));
     CU_ASSERT(g_file_get_contents(path, &bytes, &length, NULL));
     for (size_t i = 0; i < length; i += 97) {
         bytes[i] ^= 1;
         g_file_set_contents_full(path, bytes, (gssize)length, 0, 0666, NULL);
-        CU_ASSERT_FALSE(kestrel_seal_check(path, NULL));
+        CU_ASSERT_FALSE(kestrel_checksum_check(path, NULL));
         bytes[i] ^= 1;
     }
 }
@@ -125,7 +125,7 @@ static void a_failed_write_keeps_the_old_file(void) {
         setrlimit(RLIMIT_FSIZE, &usual);
         CU_ASSERT(!written && g_error_matches(error, KESTREL_ERROR, KESTREL_ERROR_SYSTEM));
         CU_ASSERT(error && strstr(error->message, "File too large"));
-        CU_ASSERT(kestrel_seal_check(path, NULL) && !exists(".limited.h5.kestrel-part"));
+        CU_ASSERT(kestrel_checksum_check(path, NULL) && !exists(".limited.h5.kestrel-part"));
     }
     CU_ASSERT(write_zeros("limited.h5", 2000, NULL));
 }

@@ -1,24 +1,16 @@
 """The files of a run under MPI: rank 0 writes them, and its failures end every rank."""
 
-import os
-import shutil
-
 import pytest
-from conftest import BUILD
+from conftest import mpirun, needs_mpi
 from run_support import SNAPSHOTS, results, run
 
-pytestmark = pytest.mark.skipif(
-    not shutil.which("mpirun") or not list(BUILD.rglob("*mpi*.so")), reason="built without MPI"
-)
+pytestmark = needs_mpi
 
 PIECES = {**SNAPSHOTS, "domain.subdomains": 3, "spectral.points": 10, "run.end_time": 0.5}
 
 
 def on_ranks(kestrel, ranks, settings, *flags, **options):
-    launcher = ["mpirun", "--oversubscribe", "-n", str(ranks)]
-    if os.geteuid() == 0:
-        launcher.insert(1, "--allow-run-as-root")
-    return run(kestrel, "out", settings, *flags, launcher=launcher, timeout=300, **options)
+    return run(kestrel, "out", settings, *flags, launcher=mpirun(ranks), timeout=300, **options)
 
 
 def test_a_checkpoint_moves_between_numbers_of_ranks(kestrel):

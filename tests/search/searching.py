@@ -1,20 +1,11 @@
 """What the tests of sweeps, comparisons and ranks share."""
 
 import json
-import shutil
 import subprocess
 import time
 from contextlib import contextmanager
 
 import pytest
-from conftest import BUILD
-
-MPIRUN = shutil.which("mpirun")
-
-needs_mpi = pytest.mark.skipif(
-    not (MPIRUN and (BUILD / "core/parallel/kestrel-mpi.so").exists()),
-    reason="built without MPI",
-)
 
 LINE = """\
 [run]
@@ -64,14 +55,6 @@ def frugal(monkeypatch, tmp_path):
     """No gnuplot, which takes longer than most of these cases, and no threads that spin."""
     monkeypatch.setenv("OMP_WAIT_POLICY", "passive")
     monkeypatch.setenv("PATH", str(tmp_path))
-
-
-def mpirun(ranks):
-    """A launcher that keeps to this machine: shared memory, and loopback for its own traffic."""
-    words = "--allow-run-as-root --oversubscribe --bind-to none --mca plm isolated"
-    words += " --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
-    words += " --mca odls_base_sigkill_timeout 0"
-    return [MPIRUN, *words.split(), "-n", str(ranks)] if ranks > 1 else []
 
 
 def records(folder):

@@ -1,7 +1,7 @@
 /* The pool of cases and its journal, on threads. test_ranks.py covers ranks. */
-#include "base/json.h"
-#include "cases/cases.h"
-#include "storage/output.h"
+#include "io/storage/output.h"
+#include "runtime/cases/cases.h"
+#include "support/base/json.h"
 #include "support/suite.h"
 #include <glib/gstdio.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Ranges give the numbers that a user would have typed. */
-#include "config/range.h"
-#include "config/value.h"
+#include "setup/config/range.h"
+#include "setup/schema/value.h"
 #include "support/suite.h"
 #include <string.h>
 

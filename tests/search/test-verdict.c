@@ -1,5 +1,5 @@
 /* The verdict of `compare`, on made-up runs whose errors are known. */
-#include "compare/verdict.h"
+#include "commands/compare/verdict.h"
 #include "support/suite.h"
 #include <math.h>
 #include <string.h>
@@ -25,16 +25,18 @@ typedef struct {
 
 static const Problem linear = {1e-8};
 
-static void make_run(KestrelTrial *run, const Problem *problem, const Recipe *recipe, int points) {
+static void make_run(KestrelComparedRun *run, const Problem *problem, const Recipe *recipe,
+                     int points) {
     const double unit = problem->size > 0 ? problem->size : 1;
     const double power = recipe->factor * pow(points, -recipe->order);
     const double error = recipe->ceiling > 0 ? recipe->ceiling * power / (1 + power) : power;
     const gboolean fails = points == recipe->failing;
-    *run = (KestrelTrial){
+    *run = (KestrelComparedRun){
         recipe->name,
         points,
         .failure = fails ? "blew up" : NULL,
         .order = recipe->design_order,
+        .time_order = 4,
         .periodic = problem->periodic,
         .spacing = 1.0 / points,
         .fields = {fails ? 0 : SAMPLES, g_new(double, SAMPLES)},
@@ -55,7 +57,7 @@ static void make_run(KestrelTrial *run, const Problem *problem, const Recipe *re
 /* `objection` is part of the expected one, or NULL for agreement. Returns the last order of `a`. */
 static double expect(const char *objection, Problem problem, Recipe a, Recipe b) {
     const Recipe recipes[] = {a, b};
-    KestrelTrial runs[2][MOST_RUNS];
+    KestrelComparedRun runs[2][MOST_RUNS];
     KestrelLadder methods[2] = {{runs[0]}, {runs[1]}};
     for (int m = 0; m < 2; m++) {
         for (int i = 0; i < MOST_RUNS && recipes[m].points[i]; i++) {
@@ -73,7 +75,7 @@ static double expect(const char *objection, Problem problem, Recipe a, Recipe b)
     const double order = kestrel_agreement_order(&verdict, methods, methods->count - 1);
     for (int m = 0; m < 2; m++) {
         for (size_t i = 0; i < methods[m].count; i++) {
-            kestrel_trial_clear(&runs[m][i]);
+            kestrel_compared_run_clear(&runs[m][i]);
         }
     }
     return order;
@@ -141,7 +143,7 @@ static void rounding_and_time_steps_are_no_divergence(void) {
 }
 
 static void a_pulse_that_has_left_shows_nothing(void) {
-    KestrelTrial runs[3];
+    KestrelComparedRun runs[3];
     for (int i = 0; i < 3; i++) {
         make_run(&runs[i], &linear, &sharp, sharp.points[i]);
         runs[i].initial_size = 1e6;
@@ -151,7 +153,7 @@ static void a_pulse_that_has_left_shows_nothing(void) {
     CU_ASSERT(verdict.empty && verdict.objections->len == 1);
     g_ptr_array_unref(verdict.objections);
     for (int i = 0; i < 3; i++) {
-        kestrel_trial_clear(&runs[i]);
+        kestrel_compared_run_clear(&runs[i]);
     }
 }
 

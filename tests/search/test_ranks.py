@@ -7,8 +7,8 @@ from pathlib import Path
 
 import h5py
 import pytest
-from conftest import BUILD, EXAMPLES
-from searching import LINE, SHELL, mpirun, needs_mpi, records, running
+from conftest import BUILD, EXAMPLES, mpirun, needs_mpi
+from searching import LINE, SHELL, records, running
 from searching import frugal  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("frugal")

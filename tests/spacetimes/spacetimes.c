@@ -1,8 +1,8 @@
 /* What `kestrel verify` cannot know: which solution a background is, and what the constraints of
  * the generalized harmonic system mean. */
-#include "model/model.h"
+#include "commands/verify/trial.h"
+#include "numerics/model/model.h"
 #include "support/suite.h"
-#include "verify/trial.h"
 
 typedef struct {
     KestrelConfig *config;

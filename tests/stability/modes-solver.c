@@ -1,5 +1,5 @@
 /* The eigenvalue solvers, on matrices whose spectrum is known by construction. */
-#include "modes/spectrum.h"
+#include "numerics/eigen/spectrum.h"
 #include "support/suite.h"
 #include <cblas.h>
 #include <math.h>

@@ -1,5 +1,5 @@
-#include "plot/plot.h"
-#include "plot/sheet.h"
+#include "io/plot/plot.h"
+#include "io/plot/csv-reader.h"
 #include "support/suite.h"
 #include <glib/gstdio.h>
 #include <math.h>
@@ -128,8 +128,8 @@ static void long_lines_keep_their_spikes_without_gnuplot(void) {
     CU_ASSERT(holds(folder, "long.gp", "plot data") && !holds(folder, "long.svg", ""));
     CU_ASSERT(holds(folder, "long.dat", "\n31337 77 \n") && holds(folder, "long.dat", "\n49999 "));
     g_autofree char *data = g_build_filename(folder, "long.dat", NULL);
-    g_autoptr(KestrelSheet) lines = kestrel_sheet_read(data, NULL);
-    CU_ASSERT(lines && kestrel_sheet_rows(lines) < 10000);
+    g_autoptr(KestrelCsvTable) lines = kestrel_csv_table_read(data, NULL);
+    CU_ASSERT(lines && kestrel_csv_table_rows(lines) < 10000);
     remove_folder(folder);
 }
 

@@ -6,7 +6,7 @@ import subprocess
 import time
 
 import pytest
-from conftest import EXAMPLES, read_csv
+from conftest import EXAMPLES, read_csv, mpirun, needs_mpi
 
 HOLE = """
 [run]
@@ -182,12 +182,10 @@ def test_mistakes_are_refused(kestrel, settings, cause):
 
 
 @pytest.mark.long
+@needs_mpi
 def test_ranks_change_no_bit(kestrel):
-    launcher = [shutil.which("mpirun"), "--allow-run-as-root", "--oversubscribe", "-n", "3"]
-    if not launcher[0]:
-        pytest.skip("needs mpirun")
     alone = optimize(kestrel, HOLE)
-    assert outcome(optimize(kestrel, HOLE, {}, "ranks", launcher=launcher)) == outcome(alone)
+    assert outcome(optimize(kestrel, HOLE, {}, "ranks", launcher=mpirun(3))) == outcome(alone)
 
 
 @pytest.mark.long

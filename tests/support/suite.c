@@ -1,6 +1,6 @@
 #include "support/suite.h"
 
-#include "job/job.h"
+#include "app/task/task.h"
 #include <math.h>
 #include <string.h>
 

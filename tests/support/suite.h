@@ -2,7 +2,7 @@
 #ifndef KESTREL_TESTS_SUITE_H
 #define KESTREL_TESTS_SUITE_H
 
-#include "config/config.h"
+#include "setup/config/config.h"
 #include <CUnit/Basic.h>
 
 typedef struct {

@@ -48,8 +48,8 @@ typedef struct {
 
 /* For `create`: any volume field of the core or of another plugin, by a name that the user gave.
  * Diagnostics that ask for snapshots are created last. */
-const KestrelField *kestrel_simulation_snapshot_field(KestrelSimulation *simulation,
-                                                      const char *name, GError **error);
+KESTREL_EXPORT const KestrelField *
+kestrel_simulation_snapshot_field(KestrelSimulation *simulation, const char *name, GError **error);
 
 /* Σ weight × a · b over the lanes of a tile with `components` components. */
 static inline double kestrel_tile_product(const double *weight, int components, const double *a,

@@ -4,6 +4,9 @@
 
 #include <glib.h>
 
+/* Marks what a library or a plugin exports. */
+#define KESTREL_EXPORT __attribute__((visibility("default")))
+
 #define KESTREL_ERROR (kestrel_error_quark())
 
 /* The codes are the exit codes of the command. */
@@ -15,10 +18,10 @@ typedef enum {
     KESTREL_ERROR_STOPPED = 5, /* stopped early, and resumable */
 } KestrelErrorCode;
 
-GQuark kestrel_error_quark(void);
+KESTREL_EXPORT GQuark kestrel_error_quark(void);
 
 /* Sets `error`, or adds a line to its message if it is set already. Returns FALSE. */
-gboolean kestrel_fail(GError **error, KestrelErrorCode code, const char *format, ...)
+KESTREL_EXPORT gboolean kestrel_fail(GError **error, KestrelErrorCode code, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 
 #endif

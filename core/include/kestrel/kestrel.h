@@ -15,23 +15,24 @@ G_BEGIN_DECLS
 
 typedef struct KestrelTask KestrelTask;
 
-const char *kestrel_version(void);
+KESTREL_EXPORT const char *kestrel_version(void);
 
 /* `command` is one that takes a config, such as "run" or "modes". Nothing is read or checked until
  * kestrel_task_run. */
-KestrelTask *kestrel_task_new(const char *command, const char *config_path);
+KESTREL_EXPORT KestrelTask *kestrel_task_new(const char *command, const char *config_path);
 /* The same with the text of a config. Messages call it `name`. */
-KestrelTask *kestrel_task_new_from_text(const char *command, const char *name, const char *text);
-void kestrel_task_free(KestrelTask *task);
+KESTREL_EXPORT KestrelTask *kestrel_task_new_from_text(const char *command, const char *name,
+                                                       const char *text);
+KESTREL_EXPORT void kestrel_task_free(KestrelTask *task);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelTask, kestrel_task_free)
 
 /* "section.key=value", as --set takes it. */
-void kestrel_task_set(KestrelTask *task, const char *assignment);
+KESTREL_EXPORT void kestrel_task_set(KestrelTask *task, const char *assignment);
 /* Removes "section.key" or "section" from the config, before any assignment. */
-void kestrel_task_unset(KestrelTask *task, const char *name);
-void kestrel_task_add_plugin_path(KestrelTask *task, const char *path);
+KESTREL_EXPORT void kestrel_task_unset(KestrelTask *task, const char *name);
+KESTREL_EXPORT void kestrel_task_add_plugin_path(KestrelTask *task, const char *path);
 /* 0, the default, stands for OMP_NUM_THREADS or else every CPU that the process may use. */
-void kestrel_task_set_threads(KestrelTask *task, int threads);
+KESTREL_EXPORT void kestrel_task_set_threads(KestrelTask *task, int threads);
 
 typedef enum {
     KESTREL_TASK_FORCE = 1U << 0U,  /* replace an existing result */
@@ -41,33 +42,39 @@ typedef enum {
 } KestrelTaskFlags;
 
 /* Without a folder, a task stores nothing. `flags` combines KestrelTaskFlags. */
-void kestrel_task_set_output(KestrelTask *task, const char *folder, unsigned flags);
+KESTREL_EXPORT void kestrel_task_set_output(KestrelTask *task, const char *folder, unsigned flags);
 
 /* These callbacks may run on any thread, and at the same time. */
 typedef void (*KestrelProgressFunc)(void *user, double fraction, const char *activity);
 typedef void (*KestrelNoticeFunc)(void *user, const char *message);
 typedef gboolean (*KestrelStopFunc)(void *user);
-void kestrel_task_on_progress(KestrelTask *task, KestrelProgressFunc progress, void *user);
-void kestrel_task_on_notice(KestrelTask *task, KestrelNoticeFunc notice, void *user);
+KESTREL_EXPORT void kestrel_task_on_progress(KestrelTask *task, KestrelProgressFunc progress,
+                                             void *user);
+KESTREL_EXPORT void kestrel_task_on_notice(KestrelTask *task, KestrelNoticeFunc notice, void *user);
 /* Once `should_stop` returns TRUE, resumable work saves its state and ends with
  * KESTREL_ERROR_STOPPED. */
-void kestrel_task_on_stop(KestrelTask *task, KestrelStopFunc should_stop, void *user);
+KESTREL_EXPORT void kestrel_task_on_stop(KestrelTask *task, KestrelStopFunc should_stop,
+                                         void *user);
 
 /* Reads the config, executes the command, stores the result and draws it. The error's code is the
  * exit code of the command. It may be called again, and reads the plugins anew each time. OpenBLAS
  * has one thread while any task runs; then its count and OpenMP's are as they were. */
-gboolean kestrel_task_run(KestrelTask *task, GError **error);
+KESTREL_EXPORT gboolean kestrel_task_run(KestrelTask *task, GError **error);
 
 /* The result of the last run, which the task owns. Work that blew up, disagreed or was stopped has
  * one too. Without one these give NULL or NaN. */
 
 /* The summary as a JSON object, and as a table for people. */
-const char *kestrel_task_json(const KestrelTask *task);
-const char *kestrel_task_table(const KestrelTask *task);
+KESTREL_EXPORT const char *kestrel_task_json(const KestrelTask *task);
+KESTREL_EXPORT const char *kestrel_task_table(const KestrelTask *task);
 /* A number of the summary; NaN if it is null or absent. */
-double kestrel_task_number(const KestrelTask *task, const char *key);
+KESTREL_EXPORT double kestrel_task_number(const KestrelTask *task, const char *key);
 /* Where the result is stored. */
-const char *kestrel_task_folder(const KestrelTask *task);
+KESTREL_EXPORT const char *kestrel_task_folder(const KestrelTask *task);
+
+/* The whole `kestrel` command, from its words, which end with NULL, to its exit code. Unlike the
+ * rest of the library, it prints, handles signals and may start MPI. Call it once. */
+KESTREL_EXPORT int kestrel_main(char **argv);
 
 G_END_DECLS
 

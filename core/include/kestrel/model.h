@@ -8,18 +8,19 @@
 
 typedef struct KestrelModel KestrelModel;
 
-const KestrelLayout *kestrel_model_fields(const KestrelModel *model);
+KESTREL_EXPORT const KestrelLayout *kestrel_model_fields(const KestrelModel *model);
 /* NULL if the formulation has none. */
-const KestrelLayout *kestrel_model_constraints(const KestrelModel *model);
+KESTREL_EXPORT const KestrelLayout *kestrel_model_constraints(const KestrelModel *model);
 /* `speeds` is 0 without that kernel, and `no_symmetrizer` is set without that one. */
-const KestrelTraits *kestrel_model_traits(const KestrelModel *model);
-int kestrel_model_gauge_size(const KestrelModel *model);
+KESTREL_EXPORT const KestrelTraits *kestrel_model_traits(const KestrelModel *model);
+KESTREL_EXPORT int kestrel_model_gauge_size(const KestrelModel *model);
 /* The KestrelSymmetry flags of the background. */
-unsigned kestrel_model_symmetries(const KestrelModel *model);
+KESTREL_EXPORT unsigned kestrel_model_symmetries(const KestrelModel *model);
 
 /* The unit of each component of the fields or of the constraints: L^−p for a tensor that goes as
  * length^−p, with the background's length L, or 1 if it states none. */
-const double *kestrel_model_units(const KestrelModel *model, const KestrelLayout *layout);
+KESTREL_EXPORT const double *kestrel_model_units(const KestrelModel *model,
+                                                 const KestrelLayout *layout);
 
 /* Room for one tile of any field, on the stack. */
 #define KESTREL_TILE(name) _Alignas(64) double(name)[KESTREL_MAX_COMPONENTS * KESTREL_LANES]
@@ -37,28 +38,28 @@ typedef struct {
 } KestrelArguments;
 
 /* Calls a kernel at one point. */
-void kestrel_model_evaluate(const KestrelModel *model, KestrelKernelId id,
-                            const KestrelArguments *arguments, double *out);
+KESTREL_EXPORT void kestrel_model_evaluate(const KestrelModel *model, KestrelKernelId id,
+                                           const KestrelArguments *arguments, double *out);
 /* Calls a kernel on one aligned tile. */
-void kestrel_model_evaluate_tile(const KestrelModel *model, KestrelKernelId id,
-                                 const KestrelArguments *arguments, double *out);
+KESTREL_EXPORT void kestrel_model_evaluate_tile(const KestrelModel *model, KestrelKernelId id,
+                                                const KestrelArguments *arguments, double *out);
 /* The derivative of a kernel at one point, exact to rounding. NULL members of `direction` are 0. */
-void kestrel_model_derive(const KestrelModel *model, KestrelKernelId id,
-                          const KestrelArguments *arguments, const KestrelArguments *direction,
-                          double *out);
+KESTREL_EXPORT void kestrel_model_derive(const KestrelModel *model, KestrelKernelId id,
+                                         const KestrelArguments *arguments,
+                                         const KestrelArguments *direction, double *out);
 /* The same on a tile, by a central difference: much faster, and good to about 1e-10. */
-void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id,
-                                   const KestrelArguments *arguments,
-                                   const KestrelArguments *direction, double *out);
+KESTREL_EXPORT void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id,
+                                                  const KestrelArguments *arguments,
+                                                  const KestrelArguments *direction, double *out);
 /* n_k A^k w on a tile, from u, gauge, normal and w. */
-void kestrel_model_principal_tile(const KestrelModel *model, const KestrelArguments *arguments,
-                                  double *out);
+KESTREL_EXPORT void kestrel_model_principal_tile(const KestrelModel *model,
+                                                 const KestrelArguments *arguments, double *out);
 
 /* For `count` tiles of perturbations w at the same points, a vector C w such that w · C w is the
  * source of the energy: C = 2 S F + (∂_t(√g S) + ∂_k(√g S A^k))/√g. Needs a symmetrizer. */
-void kestrel_model_energy_source_tile(const KestrelModel *model, double time,
-                                      const double *coordinates, int count, const double *w,
-                                      double *out);
+KESTREL_EXPORT void kestrel_model_energy_source_tile(const KestrelModel *model, double time,
+                                                     const double *coordinates, int count,
+                                                     const double *w, double *out);
 
 /* The background at one event. */
 typedef struct {
@@ -72,26 +73,29 @@ typedef struct {
     double sqrt_g;
 } KestrelLocal;
 
-void kestrel_model_spacetime(const KestrelModel *model, const double event[4],
-                             KestrelSpacetime *spacetime);
-void kestrel_model_local(const KestrelModel *model, const double event[4], KestrelLocal *local);
+KESTREL_EXPORT void kestrel_model_spacetime(const KestrelModel *model, const double event[4],
+                                            KestrelSpacetime *spacetime);
+KESTREL_EXPORT void kestrel_model_local(const KestrelModel *model, const double event[4],
+                                        KestrelLocal *local);
 /* The same for any spacetime, be it no solution. `event` is left alone. */
-void kestrel_model_local_from(const KestrelModel *model, const KestrelSpacetime *spacetime,
-                              KestrelLocal *local);
+KESTREL_EXPORT void kestrel_model_local_from(const KestrelModel *model,
+                                             const KestrelSpacetime *spacetime,
+                                             KestrelLocal *local);
 /* u, du and gauge, pointing into `local`. */
-KestrelArguments kestrel_local_arguments(const KestrelLocal *local);
+KESTREL_EXPORT KestrelArguments kestrel_local_arguments(const KestrelLocal *local);
 
 /* The linearized system is ∂_t δu + A^k ∂_k δu = F δu. These give n_k A^k and F. */
-void kestrel_model_principal(const KestrelModel *model, const KestrelLocal *local,
-                             const double normal[3], double *matrix);
-void kestrel_model_source(const KestrelModel *model, const KestrelLocal *local, double *matrix);
+KESTREL_EXPORT void kestrel_model_principal(const KestrelModel *model, const KestrelLocal *local,
+                                            const double normal[3], double *matrix);
+KESTREL_EXPORT void kestrel_model_source(const KestrelModel *model, const KestrelLocal *local,
+                                         double *matrix);
 
 /* These need a symmetrizer: S or one of its parts; ∂_t(√g S)/√g; and the symmetric C. */
-void kestrel_model_symmetrizer(const KestrelModel *model, const KestrelLocal *local, int part,
-                               double *matrix);
-void kestrel_model_symmetrizer_rate(const KestrelModel *model, const KestrelLocal *local,
-                                    double *matrix);
-void kestrel_model_energy_source(const KestrelModel *model, const KestrelLocal *local,
-                                 double *matrix);
+KESTREL_EXPORT void kestrel_model_symmetrizer(const KestrelModel *model, const KestrelLocal *local,
+                                              int part, double *matrix);
+KESTREL_EXPORT void kestrel_model_symmetrizer_rate(const KestrelModel *model,
+                                                   const KestrelLocal *local, double *matrix);
+KESTREL_EXPORT void kestrel_model_energy_source(const KestrelModel *model,
+                                                const KestrelLocal *local, double *matrix);
 
 #endif

@@ -24,33 +24,38 @@ typedef struct {
     const char *fallback; /* the default, as a user would type it; NULL leaves the key unset */
     const char *range;    /* "(0, inf)" or "[2, 4096]" for each number; "a|b|c" for words */
     const char *help;
-    void *reserved[4];
+    /* Set if the plugin takes the default in units of the background's length, and a given value as
+     * it is. Stored configs then leave the default out. */
+    gintptr scaled_default;
+    void *reserved[3];
 } KestrelParameter;
 
 /* The validated values of one section. They live as long as the config. */
 typedef struct KestrelSection KestrelSection;
 
 /* Whether the key has a value, be it the default. */
-gboolean kestrel_has(const KestrelSection *section, const char *key);
+KESTREL_EXPORT gboolean kestrel_has(const KestrelSection *section, const char *key);
 /* Whether the user gave the key. */
-gboolean kestrel_given(const KestrelSection *section, const char *key);
+KESTREL_EXPORT gboolean kestrel_given(const KestrelSection *section, const char *key);
 
 /* A key without a value reads as NaN, 0, FALSE, NULL or an empty list. */
-double kestrel_get_real(const KestrelSection *section, const char *key);
-gint64 kestrel_get_integer(const KestrelSection *section, const char *key);
-gboolean kestrel_get_boolean(const KestrelSection *section, const char *key);
+KESTREL_EXPORT double kestrel_get_real(const KestrelSection *section, const char *key);
+KESTREL_EXPORT gint64 kestrel_get_integer(const KestrelSection *section, const char *key);
+KESTREL_EXPORT gboolean kestrel_get_boolean(const KestrelSection *section, const char *key);
 /* A choice or a text. A file that a text names is copied to the output folder, and on a resume this
  * gives the path of the copy. */
-const char *kestrel_get_text(const KestrelSection *section, const char *key);
+KESTREL_EXPORT const char *kestrel_get_text(const KestrelSection *section, const char *key);
 /* A list of reals, or an interval. */
-const double *kestrel_get_reals(const KestrelSection *section, const char *key, size_t *count);
-const gint64 *kestrel_get_integers(const KestrelSection *section, const char *key, size_t *count);
+KESTREL_EXPORT const double *kestrel_get_reals(const KestrelSection *section, const char *key,
+                                               size_t *count);
+KESTREL_EXPORT const gint64 *kestrel_get_integers(const KestrelSection *section, const char *key,
+                                                  size_t *count);
 /* Ends with NULL. */
-const char *const *kestrel_get_words(const KestrelSection *section, const char *key);
+KESTREL_EXPORT const char *const *kestrel_get_words(const KestrelSection *section, const char *key);
 
 /* Reports bad input as "FILE:LINE: [section] key: message", adding a line if `error` is set
  * already. A NULL key blames the section. Returns FALSE. */
-gboolean kestrel_refuse(const KestrelSection *section, const char *key, GError **error,
-                        const char *format, ...) G_GNUC_PRINTF(4, 5);
+KESTREL_EXPORT gboolean kestrel_refuse(const KestrelSection *section, const char *key,
+                                       GError **error, const char *format, ...) G_GNUC_PRINTF(4, 5);
 
 #endif

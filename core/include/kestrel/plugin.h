@@ -20,6 +20,8 @@ typedef enum {
     KESTREL_BOUNDARY,
     KESTREL_INITIAL_DATA,
     KESTREL_DIAGNOSTIC,
+    KESTREL_STEPPER,
+    KESTREL_FILTER,
 } KestrelKind;
 
 typedef struct KestrelSimulation KestrelSimulation;
@@ -32,8 +34,8 @@ typedef struct {
     const char *summary;
     const KestrelParameter *parameters;
 
-    /* Registry names, separated by commas. A formulation, background, discretization or initial
-     * data also provides the name of its kind, so a run has at most one of each. */
+    /* Registry names, separated by commas. A formulation, background, discretization, stepper or
+     * initial data also provides the name of its kind, so a run has at most one of each. */
     const char *provides;
     const char *needs;
 
@@ -42,7 +44,8 @@ typedef struct {
     gboolean (*check)(const KestrelSection *section, GError **error);
 
     /* Optional. Returns the `self` of every method, or NULL with `error` set. `simulation` is NULL
-     * for a formulation, background or discretization. Methods run on several threads at once. */
+     * except for a boundary, initial data or a diagnostic. Methods run on several threads at once.
+     */
     void *(*create)(const KestrelSection *section, KestrelSimulation *simulation, GError **error);
     /* Optional; g_free by default. */
     void (*destroy)(void *self);
@@ -53,9 +56,9 @@ typedef struct {
     /* For a built-in plugin that release 1 lacked, the release that added it: 2 or more. A user's
      * plugin of the same name may be older, and so takes its place. */
     unsigned since;
+    /* For a built-in plugin: whether a run that lists no provider of what it provides gets it. */
+    gboolean by_default;
 } KestrelPlugin;
-
-#define KESTREL_EXPORT __attribute__((visibility("default")))
 
 /* A formulation is compiled once more for each instruction set (see kernel.h). Those copies keep
  * the descriptor to themselves. */

@@ -13,7 +13,10 @@
  *     perturbation_gradient  ∂_k δu, which arrives in KestrelBatch
  *
  * With "surface." in front, all but the last are also known on the boundary, where `volume` is
- * √g times the coordinate area. surface.normal is the outward unit coordinate one-form. */
+ * √g times the coordinate area. surface.normal is the outward unit coordinate one-form.
+ *
+ * A boundary gets the state, the perturbation and its gradient at every stage, on the surface
+ * alone. Initial data get none of the three. Any other need is refused by name. */
 #ifndef KESTREL_REGISTRY_H
 #define KESTREL_REGISTRY_H
 
@@ -21,7 +24,7 @@
 
 typedef struct {
     const char *name;
-    const KestrelLayout *layout; /* NULL if its components are not the formulation's fields */
+    const KestrelLayout *layout; /* NULL if its components are not those of tensors */
     int components;
     size_t tiles;
     double *data; /* [tile][component][lane]; NaN until written. It may move between calls. */
@@ -37,24 +40,33 @@ typedef struct {
     size_t index; /* among this process's batches of the volume, or of the surface */
     size_t first;
     int tiles;
-    /* ∂_k δu as [tile][component][lane], for a diagnostic that needs perturbation_gradient. */
+    /* ∂_k δu as [tile][component][lane], for a plugin that needs perturbation_gradient. */
     const double *gradient[3];
 } KestrelBatch;
 
 /* For `create`: a field that the plugin lists in `needs`, and a new one that it lists in
  * `provides`. The registry owns both. */
-const KestrelField *kestrel_simulation_field(KestrelSimulation *simulation, const char *name,
-                                             GError **error);
-const KestrelField *kestrel_simulation_add_field(KestrelSimulation *simulation, const char *name,
-                                                 int components, GError **error);
+KESTREL_EXPORT const KestrelField *kestrel_simulation_field(KestrelSimulation *simulation,
+                                                            const char *name, GError **error);
+KESTREL_EXPORT const KestrelField *kestrel_simulation_add_field(KestrelSimulation *simulation,
+                                                                const char *name, int components,
+                                                                GError **error);
+
+/* Like kestrel_simulation_add_field, for tensors. The field has data only if a later plugin takes
+ * it, so write it only where `data` is not NULL. The layout must outlive the simulation's work. */
+KESTREL_EXPORT const KestrelField *kestrel_simulation_offer_field(KestrelSimulation *simulation,
+                                                                  const char *name,
+                                                                  const KestrelLayout *layout,
+                                                                  GError **error);
 
 /* For `create`: announces memory that the plugin will allocate, and refuses if it does not fit. */
-gboolean kestrel_simulation_reserve(KestrelSimulation *simulation, double bytes, GError **error);
+KESTREL_EXPORT gboolean kestrel_simulation_reserve(KestrelSimulation *simulation, double bytes,
+                                                   GError **error);
 
 /* The exact δu at an event: that of the initial data if they know it, and otherwise 0. Not for
  * `create`. */
-void kestrel_simulation_exact(const KestrelSimulation *simulation, const double event[4],
-                              double *delta_u);
+KESTREL_EXPORT void kestrel_simulation_exact(const KestrelSimulation *simulation,
+                                             const double event[4], double *delta_u);
 
 typedef enum { KESTREL_LINE, KESTREL_SHELL, KESTREL_MULTIPOLE, KESTREL_BOX } KestrelGeometry;
 
@@ -71,7 +83,8 @@ typedef struct {
     size_t batches; /* of the volume, in this process */
 } KestrelProblem;
 
-const KestrelProblem *kestrel_simulation_problem(const KestrelSimulation *simulation);
-const KestrelModel *kestrel_simulation_model(const KestrelSimulation *simulation);
+KESTREL_EXPORT const KestrelProblem *
+kestrel_simulation_problem(const KestrelSimulation *simulation);
+KESTREL_EXPORT const KestrelModel *kestrel_simulation_model(const KestrelSimulation *simulation);
 
 #endif

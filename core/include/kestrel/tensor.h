@@ -35,24 +35,26 @@ typedef struct {
 /* The components of a list of tensors. */
 typedef struct KestrelLayout KestrelLayout;
 
-KestrelLayout *kestrel_layout_new(const KestrelTensor *tensors, GError **error);
-void kestrel_layout_free(KestrelLayout *layout);
+KESTREL_EXPORT KestrelLayout *kestrel_layout_new(const KestrelTensor *tensors, GError **error);
+KESTREL_EXPORT void kestrel_layout_free(KestrelLayout *layout);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelLayout, kestrel_layout_free)
 
-int kestrel_layout_size(const KestrelLayout *layout);
-int kestrel_layout_tensors(const KestrelLayout *layout);
-const KestrelTensor *kestrel_layout_tensor(const KestrelLayout *layout, int tensor);
-const KestrelComponent *kestrel_layout_component(const KestrelLayout *layout, int component);
+KESTREL_EXPORT int kestrel_layout_size(const KestrelLayout *layout);
+KESTREL_EXPORT int kestrel_layout_tensors(const KestrelLayout *layout);
+KESTREL_EXPORT const KestrelTensor *kestrel_layout_tensor(const KestrelLayout *layout, int tensor);
+KESTREL_EXPORT const KestrelComponent *kestrel_layout_component(const KestrelLayout *layout,
+                                                                int component);
 
 /* The component that stores an entry of a tensor, and its sign; -1 if the entry is always zero. */
-int kestrel_layout_find(const KestrelLayout *layout, int tensor, const int *index, int *sign);
+KESTREL_EXPORT int kestrel_layout_find(const KestrelLayout *layout, int tensor, const int *index,
+                                       int *sign);
 
 /* Applies `matrix` to every spatial index: out_ij = matrix_ia matrix_jb in_ab. With a rotation it
  * rotates the tensors, and with the inverse metric it raises their indices. */
-void kestrel_layout_transform(const KestrelLayout *layout, const double matrix[3][3],
-                              const double *in, double *out);
+KESTREL_EXPORT void kestrel_layout_transform(const KestrelLayout *layout, const double matrix[3][3],
+                                             const double *in, double *out);
 /* The same on a tile, with a matrix for each lane as 9 components. */
-void kestrel_layout_transform_tile(const KestrelLayout *layout, const double *matrix,
-                                   const double *in, double *out);
+KESTREL_EXPORT void kestrel_layout_transform_tile(const KestrelLayout *layout, const double *matrix,
+                                                  const double *in, double *out);
 
 #endif

@@ -1,9 +1,0 @@
-/* The summary of `analyze`, for people. */
-#ifndef KESTREL_ANALYSIS_ANALYZE_TABLE_H
-#define KESTREL_ANALYSIS_ANALYZE_TABLE_H
-
-#include <json-glib/json-glib.h>
-
-void kestrel_analyze_table(JsonObject *summary, GString *text);
-
-#endif

@@ -1,1 +1,0 @@
-core_sources += files('error.c', 'json.c', 'memory.c')

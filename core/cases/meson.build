@@ -1,1 +1,0 @@
-core_sources += files('cases.c', 'journal.c', 'ledger.c', 'relay.c')

@@ -1,0 +1,15 @@
+/* A verdict as a summary, files, a table and plots. */
+#ifndef KESTREL_COMPARE_REPORT_H
+#define KESTREL_COMPARE_REPORT_H
+
+#include "commands/compare/verdict.h"
+
+JsonObject *kestrel_compare_summary(const KestrelAgreement *verdict);
+/* Writes compare.csv, series.csv and compare.h5. */
+gboolean kestrel_compare_store(const char *folder, const KestrelConfig *config,
+                               const KestrelAgreement *verdict, JsonObject *summary,
+                               GError **error);
+void kestrel_compare_format(JsonObject *summary, GString *text);
+gboolean kestrel_compare_plot(const char *folder, JsonObject *summary, GError **error);
+
+#endif

@@ -1,0 +1,149 @@
+/* The files and plots of a comparison. */
+#include "commands/compare/report.h"
+#include "io/plot/plot.h"
+#include "io/storage/csv.h"
+#include "io/storage/hdf5.h"
+#include "io/storage/output.h"
+#include "support/base/json.h"
+#include <math.h>
+
+#define TABLE "compare.csv"
+#define SERIES "series.csv"
+
+static char *label_of(const char *method, int points) {
+    return g_strdup_printf("%s %d", method, points);
+}
+
+static gboolean write_table(const char *folder, JsonArray *runs, GError **error) {
+    static const char *const texts[] = {"method", "status"};
+    static const char *const reals[] = {"points", "difference",        "change",      "order",
+                                        "energy", "energy_difference", "growth_rate", "time_step"};
+    g_autoptr(GString) csv = g_string_new(NULL);
+    for (guint row = 0; row <= json_array_get_length(runs); row++) {
+        JsonObject *run = row > 0 ? json_array_get_object_element(runs, row - 1) : NULL;
+        for (size_t c = 0; c < G_N_ELEMENTS(texts); c++) {
+            kestrel_csv_text(csv, run ? json_object_get_string_member(run, texts[c]) : texts[c]);
+        }
+        for (size_t c = 0; c < G_N_ELEMENTS(reals); c++) {
+            if (run) {
+                kestrel_csv_real(csv, kestrel_json_get_real(run, reals[c]));
+            } else {
+                kestrel_csv_text(csv, reals[c]);
+            }
+        }
+        kestrel_csv_end_row(csv);
+    }
+    return kestrel_output_write(folder, TABLE, csv->str, csv->len, error);
+}
+
+static void add_history(GString *csv, const KestrelAgreement *verdict,
+                        const KestrelComparedRun *run) {
+    const KestrelSamples *answer =
+        verdict->best && !verdict->exact ? &kestrel_ladder_finest(verdict->best)->energy : NULL;
+    g_autofree char *label = label_of(run->method, run->points);
+    for (size_t i = 0; i < run->energy.count; i++) {
+        const double energy = run->energy.values[i];
+        kestrel_csv_real(csv, run->time.values[i]);
+        kestrel_csv_real(csv, energy);
+        kestrel_csv_real(csv,
+                         answer && i < answer->count ? fabs(energy / answer->values[i] - 1) : NAN);
+        kestrel_csv_text(csv, label);
+        kestrel_csv_end_row(csv);
+    }
+}
+
+static void add_datasets(KestrelHdf5 *file, const KestrelComparedRun *run) {
+    const char *const names[] = {"time", "energy", "samples"};
+    const KestrelSamples *const data[] = {&run->time, &run->energy, &run->fields};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        g_autofree char *path = g_strdup_printf("%s/%d/%s", run->method, run->points, names[i]);
+        if (data[i]->count > 0) {
+            kestrel_hdf5_write(file, path, 1, &data[i]->count, data[i]->values);
+        }
+    }
+}
+
+gboolean kestrel_compare_store(const char *folder, const KestrelConfig *config,
+                               const KestrelAgreement *verdict, JsonObject *summary,
+                               GError **error) {
+    g_autoptr(KestrelHdf5) file = kestrel_hdf5_create(folder, "compare.h5", config, error);
+    if (!file) {
+        return FALSE;
+    }
+    g_autoptr(GString) csv = g_string_new(NULL);
+    const char *const header[] = {"time", "energy", "energy_difference", "run"};
+    for (size_t c = 0; c < G_N_ELEMENTS(header); c++) {
+        kestrel_csv_text(csv, header[c]);
+    }
+    kestrel_csv_end_row(csv);
+    for (const KestrelLadder *m = verdict->methods; m < verdict->methods + verdict->count; m++) {
+        for (const KestrelComparedRun *run = m->runs; run < m->runs + m->count; run++) {
+            add_history(csv, verdict, run);
+            add_datasets(file, run);
+        }
+    }
+    return kestrel_hdf5_commit(file, error) &&
+           write_table(folder, kestrel_json_array(summary, "runs"), error) &&
+           kestrel_output_write(folder, SERIES, csv->str, csv->len, error);
+}
+
+/* ---- Plots ---- */
+
+static gboolean plot_convergence(const char *folder, JsonObject *summary, GError **error) {
+    g_autoptr(GList) names = json_object_get_members(kestrel_json_object(summary, "methods"));
+    g_autoptr(GArray) curves = g_array_new(FALSE, FALSE, sizeof(KestrelCurve));
+    g_autoptr(GPtrArray) titles = g_ptr_array_new_with_free_func(g_free);
+    for (const GList *name = names; name; name = name->next) {
+        char *title = g_strconcat(name->data, ", change from the coarser run", NULL);
+        g_ptr_array_add(titles, title);
+        const KestrelCurve pair[] = {
+            {TABLE, "points", "difference", NULL, name->data, KESTREL_LINES_POINTS, "method",
+             name->data},
+            {TABLE, "points", "change", NULL, title, KESTREL_POINTS, "method", name->data},
+        };
+        g_array_append_vals(curves, pair, G_N_ELEMENTS(pair));
+    }
+    g_autofree char *title =
+        g_strconcat("Difference from ",
+                    json_object_get_string_member_with_default(summary, "reference", ""), NULL);
+    const KestrelPlot plot = {"convergence",
+                              title,
+                              "points",
+                              "relative difference of the fields",
+                              .log_x = TRUE,
+                              .log_y = TRUE,
+                              .curves = &g_array_index(curves, KestrelCurve, 0),
+                              .count = curves->len};
+    return kestrel_plot_draw(folder, &plot, error);
+}
+
+static gboolean plot_histories(const char *folder, JsonArray *runs, const char *column,
+                               KestrelPlot plot, GError **error) {
+    plot.count = json_array_get_length(runs);
+    g_autofree KestrelCurve *curves = g_new(KestrelCurve, plot.count);
+    g_autoptr(GPtrArray) labels = g_ptr_array_new_with_free_func(g_free);
+    const char *first = NULL;
+    for (guint i = 0; i < plot.count; i++) {
+        JsonObject *run = json_array_get_object_element(runs, i);
+        const char *method = json_object_get_string_member(run, "method");
+        char *label = label_of(method, (int)json_object_get_int_member(run, "points"));
+        g_ptr_array_add(labels, label);
+        first = first ? first : method;
+        const KestrelStyle style = g_strcmp0(method, first) == 0 ? KESTREL_LINES : KESTREL_DASHES;
+        curves[i] = (KestrelCurve){SERIES, "time", column, NULL, label, style, "run", label};
+    }
+    plot.curves = curves;
+    plot.x_label = "time";
+    plot.log_y = TRUE;
+    return kestrel_plot_draw(folder, &plot, error);
+}
+
+gboolean kestrel_compare_plot(const char *folder, JsonObject *summary, GError **error) {
+    JsonArray *runs = kestrel_json_array(summary, "runs");
+    const KestrelPlot energy = {"history", "Energy of the perturbation", .y_label = "energy"};
+    const KestrelPlot difference = {"history-difference", "Energy against that of the reference",
+                                    .y_label = "relative difference"};
+    return plot_convergence(folder, summary, error) &&
+           plot_histories(folder, runs, "energy", energy, error) &&
+           plot_histories(folder, runs, "energy_difference", difference, error);
+}

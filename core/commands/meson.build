@@ -1,0 +1,21 @@
+core_sources += files(
+  'analyze/analyze-table.c', 'analyze/analyze.c', 'analyze/symbol.c',
+  'check/check.c',
+  'compare/compare.c', 'compare/compared-run.c', 'compare/plan.c', 'compare/store.c',
+  'compare/summary.c', 'compare/verdict.c',
+  'estimate/estimate.c', 'estimate/rate.c', 'estimate/scan.c',
+  'measure/measure.c',
+  'modes/command.c', 'modes/convergence.c', 'modes/eigenfunction.c', 'modes/leading-modes.c',
+  'modes/plan.c', 'modes/radial.c', 'modes/resolutions.c', 'modes/store.c', 'modes/summary.c',
+  'optimize/descent.c', 'optimize/optimize.c', 'optimize/report.c', 'optimize/space.c',
+  'run/checkpoint.c', 'run/evolution.c', 'run/fields-file.c', 'run/recorder.c', 'run/report.c',
+  'run/resume.c', 'run/roughness.c', 'run/run.c', 'run/series-file.c', 'run/series.c',
+  'run/summary.c', 'run/timetable.c', 'run/xdmf.c',
+  'sweep/grid.c', 'sweep/plot.c', 'sweep/report.c', 'sweep/sweep.c',
+  'verify/background.c', 'verify/discretization.c', 'verify/finding.c', 'verify/formulation.c',
+  'verify/principal.c', 'verify/solution.c', 'verify/solves.c', 'verify/trial.c', 'verify/verify.c',
+)
+
+# The default of optimize.run_plugins is kept with the plugins that it names.
+run_plugins = import('fs').read(meson.project_source_root() / 'plugins/run-plugins.txt').strip()
+configure_file(output: 'run-plugins.h', configuration: {'KESTREL_RUN_PLUGINS': '"' + run_plugins + '"'})

@@ -1,0 +1,261 @@
+#include "commands/optimize/report.h"
+
+#include "commands/measure/measure.h"
+#include "io/plot/plot.h"
+#include "io/storage/csv.h"
+#include "io/storage/output.h"
+#include "runtime/job/warnings.h"
+#include "support/base/json.h"
+#include <string.h>
+
+void kestrel_optimize_point(JsonObject *result, double point[KESTREL_MAX_VARIED]) {
+    JsonArray *array = json_object_get_array_member(result, "point");
+    memset(point, 0, sizeof(double) * KESTREL_MAX_VARIED);
+    for (guint axis = 0; axis < json_array_get_length(array); axis++) {
+        point[axis] = json_array_get_double_element(array, axis);
+    }
+}
+
+static gboolean lists(JsonObject *object, const char *key, const char *name) {
+    JsonArray *names = kestrel_json_array(object, key);
+    gboolean found = FALSE;
+    for (guint i = 0; i < json_array_get_length(names); i++) {
+        found = found || g_str_equal(json_array_get_string_element(names, i), name);
+    }
+    return found;
+}
+
+static void set_check(const KestrelOptimum *optimum, JsonObject *summary) {
+    JsonObject *found = json_object_get_object_member(optimum->winner, "check");
+    const char *reason = json_object_get_string_member_with_default(found, "reason", NULL);
+    const double rate = kestrel_json_get_real(found, "growth_rate");
+    const double error = kestrel_json_get_real(found, "error");
+    if (isnan(rate)) {
+        kestrel_json_set_missing(summary, "growth_rate", reason);
+    } else {
+        kestrel_json_set_real(summary, "growth_rate", rate);
+    }
+    if (!isnan(error)) {
+        kestrel_json_set_real(summary, "growth_rate_error", error);
+    }
+    if (json_object_has_member(found, "stability")) {
+        json_object_set_member(summary, "stability", json_object_dup_member(found, "stability"));
+    }
+    kestrel_warnings_gather(summary, &found, (const char *const[]){"at the best point"}, 1);
+    JsonObject *check = kestrel_json_object(summary, "check");
+    json_object_set_boolean_member(check, "passed",
+                                   json_object_get_boolean_member(found, "passed"));
+    kestrel_json_set_real(check, "searched_growth_rate",
+                          kestrel_json_get_real(optimum->winner, "growth_rate"));
+    if (reason) {
+        json_object_set_string_member(check, "reason", reason);
+    }
+    if (json_object_get_int_member(found, "points") > 0) {
+        json_object_set_int_member(check, "points", json_object_get_int_member(found, "points"));
+    }
+    const KestrelModesPlan *plan = optimum->landscape.plan;
+    gboolean checked[KESTREL_MAX_J + 1];
+    kestrel_optimize_checked_j(&optimum->landscape, checked);
+    for (int j = 0; plan && plan->geometry->radial && j <= KESTREL_MAX_J; j++) {
+        if (checked[j]) {
+            json_array_add_int_element(kestrel_json_array(check, "j"), j);
+        }
+    }
+}
+
+JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum) {
+    const KestrelSpace *space = optimum->landscape.space;
+    JsonObject *summary = json_object_new();
+    json_object_set_string_member(summary, "measure", space->measure);
+    set_check(optimum, summary);
+    double point[KESTREL_MAX_VARIED];
+    kestrel_optimize_point(optimum->winner, point);
+    JsonObject *parameters = kestrel_json_object(summary, "parameters");
+    JsonArray *at_bounds = kestrel_json_array(summary, "at_bounds");
+    JsonArray *no_effect = kestrel_json_array(summary, "no_effect");
+    JsonObject *check = json_object_get_object_member(optimum->winner, "check");
+    for (int axis = 0; axis < space->rank; axis++) {
+        kestrel_json_set_real(parameters, space->axes[axis].name,
+                              kestrel_space_value(space, point, axis));
+        if (lists(check, "no_effect", space->axes[axis].name)) {
+            json_array_add_string_element(no_effect, space->axes[axis].name);
+            kestrel_measure_warn_idle(summary, space->measure, space->axes[axis].name);
+        } else if (fmin(point[axis], 1 - point[axis]) < 1e-3) {
+            json_array_add_string_element(at_bounds, space->axes[axis].name);
+        }
+    }
+    gint64 evaluations = 0;
+    for (guint i = 0; i < optimum->cases->len; i++) {
+        evaluations += json_object_get_int_member(optimum->cases->pdata[i], "evaluations");
+    }
+    json_object_set_int_member(summary, "evaluations", evaluations);
+    json_object_set_int_member(summary, "rounds", optimum->rounds);
+    json_object_set_int_member(summary, "searches", (gint64)optimum->rounds * space->starts);
+    json_object_set_int_member(summary, "seed", space->seed);
+    return summary;
+}
+
+static const char *stage_of(const KestrelOptimum *optimum, JsonObject *result) {
+    const gboolean won =
+        result == optimum->winner &&
+        json_object_get_boolean_member(json_object_get_object_member(result, "check"), "passed");
+    return won ? "winner" : json_object_get_string_member(result, "stage");
+}
+
+static void searches_table(const KestrelOptimum *optimum, GString *csv) {
+    const KestrelSpace *space = optimum->landscape.space;
+    static const char *const numbers[] = {"round", "evaluations", "growth_rate"};
+    kestrel_csv_text(csv, "case");
+    kestrel_csv_text(csv, "stage");
+    for (size_t k = 0; k < G_N_ELEMENTS(numbers); k++) {
+        kestrel_csv_text(csv, numbers[k]);
+    }
+    for (int axis = 0; axis < space->rank; axis++) {
+        kestrel_csv_text(csv, space->axes[axis].name);
+    }
+    kestrel_csv_end_row(csv);
+    for (guint i = 0; i < optimum->cases->len; i++) {
+        JsonObject *result = optimum->cases->pdata[i];
+        kestrel_csv_real(csv, i);
+        kestrel_csv_text(csv, stage_of(optimum, result));
+        for (size_t k = 0; k < G_N_ELEMENTS(numbers); k++) {
+            kestrel_csv_real(csv, kestrel_json_get_real(result, numbers[k]));
+        }
+        double point[KESTREL_MAX_VARIED];
+        kestrel_optimize_point(result, point);
+        for (int axis = 0; axis < space->rank; axis++) {
+            kestrel_csv_real(csv, kestrel_space_value(space, point, axis));
+        }
+        kestrel_csv_end_row(csv);
+    }
+}
+
+/* `excess` is the rate less the winner's, which suits a logarithmic axis. */
+static void history_table(const KestrelOptimum *optimum, GString *csv) {
+    const double lowest = kestrel_json_get_real(optimum->winner, "growth_rate");
+    g_string_append(csv, "case,stage,evaluation,growth_rate,excess\n");
+    for (guint i = 0; i < optimum->cases->len; i++) {
+        JsonArray *history = json_object_get_array_member(optimum->cases->pdata[i], "history");
+        for (guint k = 0; k < json_array_get_length(history); k++) {
+            const double rate = json_array_get_null_element(history, k)
+                                    ? NAN
+                                    : json_array_get_double_element(history, k);
+            kestrel_csv_real(csv, i);
+            kestrel_csv_text(csv, stage_of(optimum, optimum->cases->pdata[i]));
+            kestrel_csv_real(csv, k + 1);
+            kestrel_csv_real(csv, rate);
+            kestrel_csv_real(csv, rate - lowest);
+            kestrel_csv_end_row(csv);
+        }
+    }
+}
+
+gboolean kestrel_optimize_store(const KestrelOptimum *optimum, const char *folder, GError **error) {
+    g_autoptr(GString) searches = g_string_new(NULL);
+    g_autoptr(GString) history = g_string_new(NULL);
+    searches_table(optimum, searches);
+    history_table(optimum, history);
+    double point[KESTREL_MAX_VARIED];
+    kestrel_optimize_point(optimum->winner, point);
+    if (!kestrel_output_write(folder, "searches.csv", searches->str, searches->len, error) ||
+        !kestrel_output_write(folder, "history.csv", history->str, history->len, error)) {
+        return FALSE;
+    }
+    g_autofree char *best = kestrel_space_runnable(optimum->landscape.space, point, error);
+    return best && kestrel_output_write(folder, "best.ini", best, strlen(best), error);
+}
+
+static void append_number(GString *text, const char *before, const char *format, double value) {
+    char number[G_ASCII_DTOSTR_BUF_SIZE];
+    g_string_append(text, before);
+    g_string_append(text, g_ascii_formatd(number, sizeof number, format, value));
+}
+
+static void format_check(JsonObject *check, GString *text) {
+    if (json_object_has_member(check, "points")) {
+        g_string_append_printf(text, "Checked at %d points",
+                               (int)json_object_get_int_member(check, "points"));
+        JsonArray *list =
+            json_object_has_member(check, "j") ? kestrel_json_array(check, "j") : NULL;
+        for (guint i = 0; list && i < json_array_get_length(list); i++) {
+            g_string_append_printf(text, "%s%d",
+                                   i ? " " : " for j = ", (int)json_array_get_int_element(list, i));
+        }
+        g_string_append(text, json_object_get_boolean_member(check, "passed") ? ": passed\n"
+                                                                              : ": FAILED\n");
+    }
+}
+
+void kestrel_optimize_format(JsonObject *summary, GString *text) {
+    JsonObject *parameters = kestrel_json_object(summary, "parameters");
+    g_autoptr(GList) names = json_object_get_members(parameters);
+    for (const GList *name = names; name; name = name->next) {
+        g_string_append_printf(text, "%-24s", (const char *)name->data);
+        if (lists(summary, "no_effect", name->data)) {
+            g_string_append(text, " has no effect\n");
+            continue;
+        }
+        append_number(text, " ", "%.7g", kestrel_json_get_real(parameters, name->data));
+        g_string_append(text,
+                        lists(summary, "at_bounds", name->data) ? "   (at its bound)\n" : "\n");
+    }
+    if (kestrel_json_get_reason(summary, "growth_rate")) {
+        g_string_append(text, "\nNo growth rate");
+    } else {
+        append_number(text, "\nGrowth rate ", "%.6g",
+                      kestrel_json_get_real(summary, "growth_rate"));
+    }
+    if (json_object_has_member(summary, "growth_rate_error")) {
+        append_number(text, " +- ", "%.1e", kestrel_json_get_real(summary, "growth_rate_error"));
+    }
+    g_string_append_printf(text,
+                           " by %s, after %" G_GINT64_FORMAT " evaluations in %" G_GINT64_FORMAT
+                           " local searches\n",
+                           json_object_get_string_member(summary, "measure"),
+                           json_object_get_int_member(summary, "evaluations"),
+                           json_object_get_int_member(summary, "searches"));
+    JsonObject *check = kestrel_json_object(summary, "check");
+    format_check(check, text);
+    if (!json_object_get_boolean_member(check, "passed")) {
+        g_string_append(text, "No minimum is established; this is only where the search ended\n");
+    } else if (json_object_has_member(summary, "stability")) {
+        g_string_append_printf(text, "Verdict of modes there: %s\n",
+                               json_object_get_string_member(summary, "stability"));
+    }
+}
+
+static gboolean plot_minima(const char *folder, const char *name, GError **error) {
+    const KestrelCurve curves[] = {
+        {"searches.csv", name, "growth_rate", .title = "rough searches", KESTREL_POINTS, "stage",
+         "search"},
+        {"searches.csv", name, "growth_rate", .title = "refined", KESTREL_POINTS, "stage",
+         "refine"},
+        {"searches.csv", name, "growth_rate", .title = "winner", KESTREL_POINTS, "stage", "winner"},
+    };
+    g_autofree char *file = g_strconcat("minima-", name, NULL);
+    g_strcanon(file, G_CSET_a_2_z G_CSET_DIGITS "_-", '-');
+    const KestrelPlot plot = {file,
+                              "Where the local searches ended",
+                              name,
+                              "growth rate",
+                              .curves = curves,
+                              .count = G_N_ELEMENTS(curves)};
+    return kestrel_plot_draw(folder, &plot, error);
+}
+
+gboolean kestrel_optimize_plot(const char *folder, JsonObject *summary, GError **error) {
+    g_autoptr(GList) names = json_object_get_members(kestrel_json_object(summary, "parameters"));
+    for (const GList *name = names; name; name = name->next) {
+        if (!plot_minima(folder, name->data, error)) {
+            return FALSE;
+        }
+    }
+    const KestrelCurve curves[] = {
+        {"history.csv", "evaluation", "excess", .title = "rough searches", KESTREL_POINTS, "stage",
+         "search"},
+    };
+    const KestrelPlot plot = {
+        "history",     "The descents",   "evaluation", "growth rate above the winner's",
+        .log_y = TRUE, .curves = curves, .count = 1};
+    return kestrel_plot_draw(folder, &plot, error);
+}

@@ -1,0 +1,23 @@
+/* The summary of `optimize` as files, a table and plots. */
+#ifndef KESTREL_OPTIMIZE_REPORT_H
+#define KESTREL_OPTIMIZE_REPORT_H
+
+#include "commands/optimize/descent.h"
+
+/* The cases that were run, in order. Each has the members `stage` and `round` as well. */
+typedef struct {
+    KestrelLandscape landscape;
+    GPtrArray *cases;
+    JsonObject *winner; /* one of the refined cases */
+    int rounds;
+} KestrelOptimum;
+
+void kestrel_optimize_point(JsonObject *result, double point[KESTREL_MAX_VARIED]);
+
+JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum);
+/* Writes best.ini, searches.csv and history.csv. */
+gboolean kestrel_optimize_store(const KestrelOptimum *optimum, const char *folder, GError **error);
+void kestrel_optimize_format(JsonObject *summary, GString *text);
+gboolean kestrel_optimize_plot(const char *folder, JsonObject *summary, GError **error);
+
+#endif

@@ -1,0 +1,239 @@
+#include "commands/sweep/report.h"
+
+#include "io/storage/csv.h"
+#include "io/storage/hdf5.h"
+#include "io/storage/output.h"
+#include "setup/schema/value.h"
+#include "support/base/json.h"
+#include <math.h>
+#include <string.h>
+
+enum { LONGEST_TABLE = 60, COLUMN_WIDTH = 13 };
+
+char *kestrel_sweep_cell(JsonNode *value) {
+    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
+    if (!value || !JSON_NODE_HOLDS_VALUE(value)) {
+        return NULL;
+    }
+    switch (json_node_get_value_type(value)) {
+    case G_TYPE_STRING:
+        return json_node_dup_string(value);
+    case G_TYPE_DOUBLE:
+        return g_strdup(kestrel_format_real(buffer, json_node_get_double(value)));
+    default:
+        return json_to_string(value, FALSE);
+    }
+}
+
+static JsonObject *entry_of(JsonObject *summary, const char *list, guint index) {
+    return json_array_get_object_element(kestrel_json_array(summary, list), index);
+}
+
+static guint length_of(JsonObject *summary, const char *list) {
+    return json_array_get_length(kestrel_json_array(summary, list));
+}
+
+static const char *key_of(JsonObject *summary, guint axis) {
+    return json_object_get_string_member(entry_of(summary, "axes", axis), "key");
+}
+
+static const char *measure_of(JsonObject *summary, guint index) {
+    return json_array_get_string_element(kestrel_json_array(summary, "measures"), index);
+}
+
+/* Each reason with its measure, or once if they all give the same. NULL if the row is not marked.
+ */
+static char *reasons_of(JsonObject *summary, JsonObject *row) {
+    const char *first = json_object_get_string_member_with_default(row, "reason", NULL);
+    g_autoptr(GString) all = g_string_new(NULL);
+    gboolean same = TRUE;
+    for (guint m = 0; m < length_of(summary, "measures"); m++) {
+        const char *reason = kestrel_json_get_reason(row, measure_of(summary, m));
+        same = same && g_strcmp0(reason, first) == 0;
+        if (reason) {
+            g_string_append_printf(all, "%s%s: %s", all->len ? "; " : "", measure_of(summary, m),
+                                   reason);
+        }
+    }
+    return g_strdup(same ? first : all->str);
+}
+
+/* ---- Files ---- */
+
+typedef struct {
+    char *name;
+    gboolean numeric;
+} Column;
+
+static void clear_column(void *column) {
+    g_free(((Column *)column)->name);
+}
+
+static void add_column(GArray *columns, const char *name, const char *suffix, gboolean numeric) {
+    const Column column = {g_strconcat(name, suffix, NULL), numeric};
+    g_array_append_val(columns, column);
+}
+
+static GArray *list_columns(JsonObject *summary) {
+    GArray *columns = g_array_new(FALSE, FALSE, sizeof(Column));
+    g_array_set_clear_func(columns, clear_column);
+    for (guint k = 0; k < length_of(summary, "axes"); k++) {
+        add_column(columns, key_of(summary, k), "",
+                   json_object_get_boolean_member(entry_of(summary, "axes", k), "numeric"));
+    }
+    const char *const suffixes[] = {"", "_error", "_status"};
+    for (size_t s = 0; s < G_N_ELEMENTS(suffixes); s++) {
+        for (guint m = 0; m < length_of(summary, "measures"); m++) {
+            add_column(columns, measure_of(summary, m), suffixes[s], s < 2);
+        }
+    }
+    add_column(columns, "status", "", FALSE);
+    add_column(columns, "reason", "", FALSE);
+    add_column(columns, "case", "", TRUE);
+    return columns;
+}
+
+static char *cell_of(JsonObject *summary, guint index, const char *column) {
+    JsonObject *row = entry_of(summary, "rows", index);
+    if (strcmp(column, "case") == 0) {
+        return g_strdup_printf("%u", index);
+    }
+    return strcmp(column, "reason") == 0 ? reasons_of(summary, row)
+                                         : kestrel_sweep_cell(json_object_get_member(row, column));
+}
+
+static gboolean write_csv(const char *folder, JsonObject *summary, const GArray *columns,
+                          GError **error) {
+    g_autoptr(GString) csv = g_string_new(NULL);
+    for (guint c = 0; c < columns->len; c++) {
+        kestrel_csv_text(csv, g_array_index(columns, Column, c).name);
+    }
+    kestrel_csv_end_row(csv);
+    for (guint i = 0; i < length_of(summary, "rows"); i++) {
+        for (guint c = 0; c < columns->len; c++) {
+            g_autofree char *cell = cell_of(summary, i, g_array_index(columns, Column, c).name);
+            kestrel_csv_text(csv, cell);
+        }
+        kestrel_csv_end_row(csv);
+    }
+    return kestrel_output_write(folder, "sweep.csv", csv->str, csv->len, error);
+}
+
+static void write_dataset(KestrelHdf5 *file, JsonObject *summary, const Column *column) {
+    const size_t count = length_of(summary, "rows");
+    g_autoptr(GPtrArray) texts = g_ptr_array_new_with_free_func(g_free);
+    for (guint i = 0; i < count; i++) {
+        g_ptr_array_add(texts, cell_of(summary, i, column->name));
+    }
+    if (!column->numeric) {
+        kestrel_hdf5_write_texts(file, column->name, (const char *const *)texts->pdata, count);
+        return;
+    }
+    g_autofree double *values = g_new(double, count);
+    for (guint i = 0; i < count; i++) {
+        values[i] = texts->pdata[i] ? g_ascii_strtod(texts->pdata[i], NULL) : NAN;
+    }
+    kestrel_hdf5_write(file, column->name, 1, &count, values);
+}
+
+static void write_grid(KestrelHdf5 *file, JsonObject *summary) {
+    const size_t rank = length_of(summary, "axes");
+    g_autofree double *shape = g_new(double, rank);
+    g_autofree const char **keys = g_new(const char *, rank);
+    for (guint k = 0; k < rank; k++) {
+        keys[k] = key_of(summary, k);
+        shape[k] = length_of(entry_of(summary, "axes", k), "values");
+    }
+    kestrel_hdf5_write_texts(file, "grid/keys", keys, rank);
+    kestrel_hdf5_write(file, "grid/shape", 1, &rank, shape);
+}
+
+gboolean kestrel_sweep_store(const char *folder, const KestrelConfig *config, JsonObject *summary,
+                             GError **error) {
+    g_autoptr(GArray) columns = list_columns(summary);
+    if (!write_csv(folder, summary, columns, error)) {
+        return FALSE;
+    }
+    g_autoptr(KestrelHdf5) file = kestrel_hdf5_create(folder, "sweep.h5", config, error);
+    if (!file) {
+        return FALSE;
+    }
+    for (guint c = 0; c < columns->len; c++) {
+        write_dataset(file, summary, &g_array_index(columns, Column, c));
+    }
+    write_grid(file, summary);
+    return kestrel_hdf5_commit(file, error);
+}
+
+/* ---- The table for people ---- */
+
+static const char *rounded(char buffer[G_ASCII_DTOSTR_BUF_SIZE], double rate) {
+    return isnan(rate) ? "-" : g_ascii_formatd(buffer, G_ASCII_DTOSTR_BUF_SIZE, "%.6g", rate);
+}
+
+static int width_of(const char *key) {
+    return MAX(COLUMN_WIDTH, (int)strlen(key) + 1);
+}
+
+static void format_row(JsonObject *summary, JsonObject *row, GString *text) {
+    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
+    for (guint k = 0; k < length_of(summary, "axes"); k++) {
+        const char *key = key_of(summary, k);
+        g_autofree char *cell = row ? kestrel_sweep_cell(json_object_get_member(row, key)) : NULL;
+        g_string_append_printf(text, "%-*s ", width_of(key), row ? cell : key);
+    }
+    for (guint m = 0; m < length_of(summary, "measures"); m++) {
+        const char *name = measure_of(summary, m);
+        g_string_append_printf(text, "%*s", COLUMN_WIDTH,
+                               row ? rounded(buffer, kestrel_json_get_real(row, name)) : name);
+    }
+    g_autofree char *reasons = row ? reasons_of(summary, row) : NULL;
+    if (reasons) {
+        g_string_append_printf(text, "  %s: %s", json_object_get_string_member(row, "status"),
+                               reasons);
+    }
+    g_string_append_c(text, '\n');
+}
+
+char *kestrel_sweep_place(JsonObject *summary, JsonObject *row) {
+    GString *text = g_string_new(NULL);
+    for (guint k = 0; k < length_of(summary, "axes"); k++) {
+        g_autofree char *cell = kestrel_sweep_cell(json_object_get_member(row, key_of(summary, k)));
+        if (cell) {
+            g_string_append_printf(text, "%s%s = %s", text->len ? ", " : "", key_of(summary, k),
+                                   cell);
+        }
+    }
+    return g_string_free(text, FALSE);
+}
+
+static void format_best(JsonObject *summary, const char *name, GString *text) {
+    JsonObject *best = kestrel_json_object(summary, "best");
+    if (json_object_get_null_member(best, name)) {
+        g_string_append_printf(text, "Lowest by %s: none, as %s\n", name,
+                               kestrel_json_get_reason(best, name));
+        return;
+    }
+    JsonObject *row = json_object_get_object_member(best, name);
+    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
+    g_autofree char *place = kestrel_sweep_place(summary, row);
+    g_string_append_printf(text, "Lowest by %s: %s at %s\n", name,
+                           rounded(buffer, kestrel_json_get_real(row, name)), place);
+}
+
+void kestrel_sweep_format(JsonObject *summary, GString *text) {
+    const guint count = length_of(summary, "rows");
+    if (count <= LONGEST_TABLE) {
+        format_row(summary, NULL, text);
+        for (guint i = 0; i < count; i++) {
+            format_row(summary, entry_of(summary, "rows", i), text);
+        }
+        g_string_append_c(text, '\n');
+    }
+    g_string_append_printf(text, "Cases: %u, of which marked: %" G_GINT64_FORMAT "%s\n", count,
+                           json_object_get_int_member(summary, "marked"),
+                           count > LONGEST_TABLE ? "; the rows are in sweep.csv" : "");
+    for (guint m = 0; m < length_of(summary, "measures"); m++) {
+        format_best(summary, measure_of(summary, m), text);
+    }
+}

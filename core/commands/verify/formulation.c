@@ -1,0 +1,285 @@
+/* Checks of a formulation that hold on any inputs, be they no solution. */
+#include "commands/verify/trial.h"
+#include "numerics/model/model.h"
+#include "support/base/memory.h"
+#include <string.h>
+
+enum { KERNELS = KESTREL_KERNEL_SYMMETRIZER + 1 };
+
+static const char *const kernel_names[KERNELS] = {"rhs",         "fields", "gauge",
+                                                  "constraints", "speeds", "symmetrizer"};
+
+/* NULL for a kernel that is absent, or whose values are not tensors. */
+static const KestrelLayout *output_layout(const KestrelModel *model, KestrelKernelId id) {
+    switch (id) {
+    case KESTREL_KERNEL_RHS:
+    case KESTREL_KERNEL_FIELDS:
+        return kestrel_model_fields(model);
+    case KESTREL_KERNEL_CONSTRAINTS:
+        return kestrel_model_constraints(model);
+    case KESTREL_KERNEL_SYMMETRIZER:
+        return kestrel_model_traits(model)->no_symmetrizer ? NULL : kestrel_model_fields(model);
+    default:
+        return NULL;
+    }
+}
+
+static int output_size(const KestrelModel *model, KestrelKernelId id) {
+    const KestrelLayout *layout = output_layout(model, id);
+    if (id == KESTREL_KERNEL_GAUGE) {
+        return kestrel_model_gauge_size(model);
+    }
+    if (id == KESTREL_KERNEL_SPEEDS) {
+        return kestrel_model_traits(model)->speeds;
+    }
+    return layout ? kestrel_layout_size(layout) : 0;
+}
+
+static void compare(const KestrelTrial *trial, KestrelKernelId id, const double *a, const double *b,
+                    KestrelFinding *finding) {
+    const KestrelLayout *layout = output_layout(trial->model, id);
+    int worst = 0;
+    const double residual = kestrel_relative_distance(kestrel_layout_size(layout), a, b, &worst);
+    kestrel_finding_add(finding, residual, "%s of the %s kernel",
+                        kestrel_layout_component(layout, worst)->name, kernel_names[id]);
+}
+
+static void rotate_inputs(const KestrelTrial *trial, const double rotation[3][3],
+                          KestrelInputs *out) {
+    const KestrelLayout *fields = kestrel_model_fields(trial->model);
+    const KestrelInputs *in = &trial->inputs;
+    KestrelSpacetime spacetime;
+    *out = (KestrelInputs){0};
+    kestrel_spacetime_rotate(rotation, &in->local.spacetime, &spacetime);
+    kestrel_model_local_from(trial->model, &spacetime, &out->local);
+    kestrel_layout_transform(fields, rotation, in->local.u, out->local.u);
+    kestrel_layout_transform(fields, rotation, in->w, out->w);
+    memset(out->local.du, 0, sizeof out->local.du);
+    for (int a = 0; a < 3; a++) {
+        double gradient[KESTREL_MAX_COMPONENTS];
+        kestrel_layout_transform(fields, rotation, in->local.du[a], gradient);
+        for (int k = 0; k < 3; k++) {
+            for (int c = 0; c < kestrel_layout_size(fields); c++) {
+                out->local.du[k][c] += rotation[k][a] * gradient[c];
+            }
+        }
+    }
+}
+
+/* The symmetrizer gives a tensor only after division by how often each component occurs. */
+static void evaluate_tensors(const KestrelModel *model, KestrelKernelId id,
+                             const KestrelInputs *inputs, double *out) {
+    const KestrelLayout *layout = output_layout(model, id);
+    kestrel_inputs_evaluate(model, id, inputs, out);
+    for (int c = 0; id == KESTREL_KERNEL_SYMMETRIZER && c < kestrel_layout_size(layout); c++) {
+        out[c] /= kestrel_layout_component(layout, c)->multiplicity;
+    }
+}
+
+static void check_covariance(const KestrelTrial *trial, KestrelFinding *finding) {
+    double rotation[3][3];
+    KestrelInputs rotated;
+    kestrel_trial_rotation(trial, rotation);
+    rotate_inputs(trial, rotation, &rotated);
+    for (KestrelKernelId id = 0; (int)id < KERNELS; id++) {
+        const KestrelLayout *layout = output_layout(trial->model, id);
+        if (layout) {
+            double expected[KESTREL_MAX_COMPONENTS];
+            double values[KESTREL_MAX_COMPONENTS];
+            evaluate_tensors(trial->model, id, &trial->inputs, values);
+            kestrel_layout_transform(layout, rotation, values, expected);
+            evaluate_tensors(trial->model, id, &rotated, values);
+            compare(trial, id, expected, values, finding);
+        }
+    }
+}
+
+/* Σ weight[i] × kernel(inputs + (i − 2) step × direction), over five nodes. */
+static void stencil(const KestrelTrial *trial, KestrelKernelId id, const KestrelInputs *direction,
+                    double step, const double weight[5], double *out) {
+    const int size = kestrel_layout_size(output_layout(trial->model, id));
+    memset(out, 0, (size_t)size * sizeof *out);
+    for (int node = 0; node < 5; node++) {
+        KestrelInputs moved;
+        double values[KESTREL_MAX_COMPONENTS];
+        kestrel_inputs_move(&trial->inputs, (node - 2) * step, direction, &moved);
+        kestrel_inputs_evaluate(trial->model, id, &moved, values);
+        for (int c = 0; c < size; c++) {
+            out[c] += weight[node] * values[c];
+        }
+    }
+}
+
+/* The right side at a gradient must be its interpolation between two far ones. */
+static void check_linearity(const KestrelTrial *trial, KestrelFinding *finding) {
+    KestrelInputs direction = {0};
+    for (int k = 0; k < 3; k++) {
+        kestrel_trial_fill(trial, direction.local.du[k], (size_t)kestrel_trial_fields(trial));
+    }
+    double expected[KESTREL_MAX_COMPONENTS];
+    double values[KESTREL_MAX_COMPONENTS];
+    stencil(trial, KESTREL_KERNEL_RHS, &direction, 1, (const double[]){1.0 / 3, 0, 0, 2.0 / 3, 0},
+            expected);
+    kestrel_inputs_evaluate(trial->model, KESTREL_KERNEL_RHS, &trial->inputs, values);
+    compare(trial, KESTREL_KERNEL_RHS, expected, values, finding);
+}
+
+/* F δu − A^k ∂_k δu, from the matrices that every linear analysis uses. */
+static void linearized_rhs(const KestrelTrial *trial, const KestrelLocal *change, double *out) {
+    const int n = kestrel_trial_fields(trial);
+    g_autofree double *matrix = g_new(double, (size_t)(n * n));
+    memset(out, 0, (size_t)n * sizeof *out);
+    for (int k = 0; k < 4; k++) {
+        if (k < 3) {
+            kestrel_model_principal(trial->model, &trial->inputs.local,
+                                    (const double[]){k == 0, k == 1, k == 2}, matrix);
+        } else {
+            kestrel_model_source(trial->model, &trial->inputs.local, matrix);
+        }
+        for (int i = 0; i < n * n; i++) {
+            out[i / n] += matrix[i] * (k < 3 ? -change->du[k][i % n] : change->u[i % n]);
+        }
+    }
+}
+
+/* Compares a derivative with differences, at the step that suits them best. */
+static void compare_differences(const KestrelTrial *trial, KestrelKernelId id,
+                                const KestrelInputs *direction, const double *derivative,
+                                KestrelFinding *finding) {
+    KestrelFinding best = {.residual = NAN};
+    for (int power = 8; power <= 26; power += 3) {
+        const double step = ldexp(1, -power);
+        const double w = 1 / (12 * step);
+        double estimate[KESTREL_MAX_COMPONENTS];
+        KestrelFinding attempt = *finding;
+        stencil(trial, id, direction, step, (const double[]){w, -8 * w, 0, 8 * w, -w}, estimate);
+        compare(trial, id, derivative, estimate, &attempt);
+        if (isnan(best.residual) || attempt.residual < best.residual) {
+            best = attempt;
+        }
+    }
+    *finding = best;
+}
+
+static void check_linearization(const KestrelTrial *trial, KestrelFinding *finding) {
+    KestrelInputs direction = {0};
+    double derivative[KESTREL_MAX_COMPONENTS];
+    kestrel_trial_fill(trial, direction.local.u, KESTREL_MAX_COMPONENTS);
+    for (int k = 0; k < 3; k++) {
+        kestrel_trial_fill(trial, direction.local.du[k], KESTREL_MAX_COMPONENTS);
+    }
+    linearized_rhs(trial, &direction.local, derivative);
+    compare_differences(trial, KESTREL_KERNEL_RHS, &direction, derivative, finding);
+
+    for (int c = 0; c < kestrel_model_gauge_size(trial->model); c++) {
+        direction.local.gauge[c] = kestrel_trial_random(trial) * trial->inputs.local.gauge[c];
+    }
+    kestrel_trial_disturb(trial, 1, &direction.local.spacetime);
+    const KestrelArguments arguments = kestrel_inputs_arguments(&trial->inputs);
+    const KestrelArguments change = kestrel_inputs_arguments(&direction);
+    for (KestrelKernelId id = 0; (int)id < KERNELS; id++) {
+        if (output_layout(trial->model, id)) {
+            kestrel_model_derive(trial->model, id, &arguments, &change, derivative);
+            compare_differences(trial, id, &direction, derivative, finding);
+        }
+    }
+}
+
+/* The core has no third derivatives of a spacetime. It cannot differentiate u, A^k or S if they
+ * depend on its second ones. */
+static void check_derivative_order(const KestrelTrial *trial, KestrelFinding *finding) {
+    KestrelSpacetime spacetime = trial->inputs.local.spacetime;
+    kestrel_trial_disturb(trial, 1, &spacetime);
+    for (int j = 0; j < KESTREL_SPACETIME_JETS; j++) {
+        const KestrelJet *old = kestrel_spacetime_jets(&trial->inputs.local.spacetime) + j;
+        kestrel_spacetime_jets(&spacetime)[j].value = old->value;
+        memcpy(kestrel_spacetime_jets(&spacetime)[j].d, old->d, sizeof old->d);
+    }
+    KestrelLocal curved;
+    KestrelInputs other = trial->inputs;
+    kestrel_model_local_from(trial->model, &spacetime, &curved);
+    other.local.spacetime = spacetime;
+    memcpy(other.local.gauge, curved.gauge,
+           (size_t)kestrel_model_gauge_size(trial->model) * sizeof(double));
+
+    KestrelInputs direction = {0};
+    for (int k = 0; k < 3; k++) {
+        kestrel_trial_fill(trial, direction.local.du[k], (size_t)kestrel_trial_fields(trial));
+    }
+    const KestrelArguments change = kestrel_inputs_arguments(&direction);
+    const KestrelKernelId ids[] = {KESTREL_KERNEL_FIELDS, KESTREL_KERNEL_RHS,
+                                   KESTREL_KERNEL_SYMMETRIZER};
+    for (size_t i = 0; i < G_N_ELEMENTS(ids) && output_layout(trial->model, ids[i]); i++) {
+        double values[2][KESTREL_MAX_COMPONENTS];
+        for (int side = 0; side < 2; side++) {
+            const KestrelArguments arguments =
+                kestrel_inputs_arguments(side ? &other : &trial->inputs);
+            if (ids[i] == KESTREL_KERNEL_RHS) {
+                kestrel_model_derive(trial->model, ids[i], &arguments, &change, values[side]);
+            } else {
+                kestrel_model_evaluate(trial->model, ids[i], &arguments, values[side]);
+            }
+        }
+        compare(trial, ids[i], values[0], values[1], finding);
+    }
+}
+
+/* Evolutions use the copy of each kernel that was compiled for the instruction set, and the other
+ * checks use the plain one. Each lane gets inputs of its own. */
+static void check_vectorization(const KestrelTrial *trial, KestrelFinding *finding) {
+    enum { SIZE = sizeof(KestrelInputs) / sizeof(double) };
+    if (g_str_equal(kestrel_model_variant(trial->model), "complex")) {
+        finding->skipped = "the formulation was compiled only once";
+        return;
+    }
+    g_autofree KestrelInputs *lanes = g_new0(KestrelInputs, KESTREL_LANES);
+    kestrel_auto_doubles double *tile = kestrel_doubles_new((size_t)SIZE * KESTREL_LANES);
+    for (int lane = 0; lane < KESTREL_LANES; lane++) {
+        KestrelTrial other = *trial;
+        if (lane > 0) {
+            kestrel_trial_scramble(&other);
+        }
+        lanes[lane] = other.inputs;
+        for (int i = 0; i < SIZE; i++) {
+            tile[i * KESTREL_LANES + lane] = ((const double *)&other.inputs)[i];
+        }
+    }
+#define TILE_OF(member) (tile + offsetof(KestrelInputs, member) / sizeof(double) * KESTREL_LANES)
+    const KestrelArguments arguments = {
+        .u = TILE_OF(local.u),
+        .du = {TILE_OF(local.du[0]), TILE_OF(local.du[1]), TILE_OF(local.du[2])},
+        .gauge = TILE_OF(local.gauge),
+        .w = TILE_OF(w),
+        .normal = TILE_OF(normal),
+        .spacetime = TILE_OF(local.spacetime),
+        .part = KESTREL_WHOLE};
+#undef TILE_OF
+    for (KestrelKernelId id = 0; (int)id < KERNELS; id++) {
+        const int size = output_size(trial->model, id);
+        KESTREL_TILE(out);
+        if (size > 0) {
+            kestrel_model_evaluate_tile(trial->model, id, &arguments, out);
+        }
+        for (int lane = 0; size > 0 && lane < KESTREL_LANES; lane++) {
+            double expected[KESTREL_MAX_COMPONENTS];
+            double values[KESTREL_MAX_COMPONENTS];
+            kestrel_inputs_evaluate(trial->model, id, lanes + lane, expected);
+            for (int c = 0; c < size; c++) {
+                values[c] = out[c * KESTREL_LANES + lane];
+            }
+            int worst = 0;
+            const double residual = kestrel_relative_distance(size, expected, values, &worst);
+            kestrel_finding_add(finding, residual, "value %d of the %s kernel", worst,
+                                kernel_names[id]);
+        }
+    }
+}
+
+const KestrelCheck kestrel_formulation_checks[] = {
+    {"covariance", 1e-9, check_covariance},
+    {"linearity", 1e-9, check_linearity},
+    {"linearization", 1e-7, check_linearization},
+    {"derivative-order", 1e-9, check_derivative_order},
+    {"vectorization", 1e-9, check_vectorization},
+    {0},
+};

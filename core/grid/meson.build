@@ -1,4 +1,0 @@
-core_sources += files(
-  'derivatives.c', 'domain.c', 'faces.c', 'grid.c', 'line.c', 'multiplet.c', 'rotation.c', 'shape.c',
-  'sparse.c', 'sphere.c',
-)

@@ -1,4 +1,0 @@
-core_sources += files(
-  'characteristics.c', 'energy-source.c', 'kernels.c', 'layout.c', 'matrices.c', 'model.c', 'scales.c',
-  'spacetime.c', 'table.c',
-)

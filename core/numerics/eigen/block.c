@@ -1,0 +1,253 @@
+#include "numerics/eigen/block.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <string.h>
+
+/* Relative to the largest of their kind, couplings and singular values below these are rounding. */
+static const double NO_COUPLING = 1e-13;
+static const double NO_RANK = 1e-11;
+
+double kestrel_operator_weigh(KestrelOperator *whole) {
+    const size_t fields = whole->fields;
+    const size_t size = whole->points * fields;
+    g_autofree double *sums = g_new0(double, fields *size);
+    for (size_t column = 0; column < size; column++) {
+        double *restrict sum = sums + column % fields * size;
+        const double *restrict entry = whole->matrix + column * size;
+        for (size_t row = 0; row < size; row++) {
+            sum[row] += fabs(entry[row]);
+        }
+    }
+    memset(whole->coupling, 0, sizeof(double) * fields * fields);
+    for (size_t i = 0; i < fields * size; i++) {
+        whole->coupling[i / size * fields + i % fields] += sums[i] / whole->points;
+    }
+    const int count = whole->fields * whole->fields;
+    return isfinite(cblas_dasum(count, whole->coupling, 1))
+               ? whole->coupling[cblas_idamax(count, whole->coupling, 1)]
+               : NAN;
+}
+
+static void join_group(int fields, const double *coupling, double least, int first, int *group) {
+    for (gboolean grown = TRUE; grown;) {
+        grown = FALSE;
+        for (int a = 0; a < fields; a++) {
+            for (int b = 0; group[a] == group[first] && b < fields; b++) {
+                if (group[b] < 0 &&
+                    MAX(coupling[a * fields + b], coupling[b * fields + a]) > least) {
+                    group[b] = group[first];
+                    grown = TRUE;
+                }
+            }
+        }
+    }
+}
+
+int kestrel_operator_groups(const KestrelOperator *whole, int *group) {
+    const int fields = whole->fields;
+    const double *coupling = whole->coupling;
+    const double least = NO_COUPLING * coupling[cblas_idamax(fields * fields, coupling, 1)];
+    for (int a = 0; a < fields; a++) {
+        group[a] = -1;
+    }
+    int count = 0;
+    for (int a = 0; a < fields; a++) {
+        if (group[a] < 0) {
+            group[a] = count++;
+            join_group(fields, coupling, least, a, group);
+        }
+    }
+    return count;
+}
+
+/* Fields differ in their dimension. Powers of two even out their couplings, which keeps the
+ * eigenvalues as well conditioned in one unit of length as in another. */
+static void choose_weights(KestrelModeBlock *block, const KestrelOperator *whole) {
+    const int members = block->members;
+    const double *coupling = whole->coupling;
+    g_autofree double *own = g_new(double, (size_t)members *members);
+    for (int b = 0; b < members; b++) {
+        for (int a = 0; a < members; a++) {
+            own[b * members + a] = coupling[block->field[b] * whole->fields + block->field[a]];
+        }
+    }
+    /* With a diagonal, a field that nothing depends on is not scaled without end. */
+    const double diagonal = 1e-3 * own[cblas_idamax(members * members, own, 1)];
+    for (int a = 0; a < members; a++) {
+        own[a * members + a] = MAX(own[a * members + a], diagonal);
+    }
+    lapack_int low = 0;
+    lapack_int high = 0;
+    block->weight = g_new(double, members);
+    LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'S', members, own, members, &low, &high, block->weight);
+}
+
+/* The members' entries of one column, at `count` points from `first` on. */
+static void gather(const KestrelModeBlock *block, const KestrelOperator *whole, int column,
+                   int first, int count, double *out) {
+    const int members = block->members;
+    const size_t source =
+        (size_t)(column / members) * block->fields + block->field[column % members];
+    const double *entry = whole->matrix + (source * block->points + first) * block->fields;
+    for (int a = 0; a < members; a++) {
+        const double scale = block->weight[column % members] / block->weight[a];
+        for (size_t point = 0; point < (size_t)count; point++) {
+            out[point * members + a] = scale * entry[point * block->fields + block->field[a]];
+        }
+    }
+}
+
+/* A combination of fields whose time derivative is always zero at an end is held there by the
+ * boundary. It adds an eigenvalue 0 that is no mode. Every mode lies in the range of that end's
+ * rows, so a basis of that range takes the place of the end's unknowns. */
+static void find_free(KestrelModeBlock *block, const KestrelOperator *whole, int end) {
+    const int members = block->members;
+    const int size = block->points * members;
+    g_autofree double *rows = g_new(double, (size_t)members *size);
+    g_autofree double *singular = g_new(double, 2 * (size_t)members);
+    double *basis = block->end[end] = g_new(double, (size_t)members *members);
+    for (int column = 0; column < size; column++) {
+        gather(block, whole, column, end * (block->points - 1), 1, rows + (size_t)column * members);
+    }
+    const gboolean solved =
+        LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'A', 'N', members, size, rows, members, singular, basis,
+                       members, NULL, 1, singular + members) == 0;
+    const double typical =
+        whole->coupling[cblas_idamax(whole->fields * whole->fields, whole->coupling, 1)];
+    block->free[end] = members;
+    while (solved && block->free[end] > 0 &&
+           singular[block->free[end] - 1] <= NO_RANK * MAX(singular[0], typical)) {
+        block->free[end]--;
+    }
+    if (block->free[end] == members) {
+        LAPACKE_dlaset_work(LAPACK_COL_MAJOR, 'A', members, members, 0, 1, basis, members);
+    }
+}
+
+/* One column of the block. `scratch` has room for two columns of the members. */
+static void find_column(const KestrelModeBlock *block, const KestrelOperator *whole, int column,
+                        double *scratch, double *out) {
+    const int members = block->members;
+    const int size = block->points * members;
+    const int inside = size - 2 * members;
+    const int within = column - block->free[0];
+    if (within >= 0 && within < inside) {
+        gather(block, whole, members + within, 0, block->points, scratch);
+    } else {
+        const int end = within >= 0;
+        const double *combination = block->end[end] + (end ? within - inside : column) * members;
+        memset(scratch, 0, sizeof(double) * size);
+        for (int a = 0; a < members; a++) {
+            gather(block, whole, end * (size - members) + a, 0, block->points, scratch + size);
+            cblas_daxpy(size, combination[a], scratch + size, 1, scratch, 1);
+        }
+    }
+    memcpy(out + block->free[0], scratch + members, sizeof(double) * inside);
+    for (int end = 0; end < 2; end++) {
+        cblas_dgemv(CblasColMajor, CblasTrans, members, block->free[end], 1, block->end[end],
+                    members, scratch + end * (size - members), 1, 0,
+                    out + end * (block->free[0] + inside), 1);
+    }
+}
+
+static void compress(KestrelModeBlock *block, const KestrelOperator *whole) {
+    const size_t size = (size_t)block->points * block->members;
+    g_autofree double *scratch = g_new0(double, 3 * size);
+    double *values = scratch + 2 * size;
+    block->start = g_new0(size_t, block->size + 1);
+    size_t room = 0;
+    for (int column = 0; column < block->size; column++) {
+        const size_t first = block->start[column];
+        if (first + size > room) {
+            room = 2 * room + 64 * size;
+            block->row = g_renew(int, block->row, room);
+            block->entry = g_renew(double, block->entry, room);
+        }
+        find_column(block, whole, column, scratch, values);
+        size_t next = first;
+        for (int row = 0; row < block->size; row++) {
+            block->row[next] = row;
+            block->entry[next] = values[row];
+            next += values[row] != 0;
+        }
+        block->start[column + 1] = next;
+        block->norm = fmax(block->norm, cblas_dasum(block->size, values, 1));
+        if (next > first) {
+            const int reach = MAX(column - block->row[first], block->row[next - 1] - column);
+            block->bandwidth = MAX(block->bandwidth, reach);
+        }
+    }
+}
+
+KestrelModeBlock *kestrel_mode_block_new(const KestrelOperator *whole, const int *group,
+                                         int which) {
+    KestrelModeBlock *block = g_new0(KestrelModeBlock, 1);
+    block->points = whole->points;
+    block->fields = whole->fields;
+    block->field = g_new0(int, whole->fields);
+    for (int a = 0; a < whole->fields; a++) {
+        if (group[a] == which) {
+            block->field[block->members++] = a;
+        }
+    }
+    g_assert(block->members > 0);
+    choose_weights(block, whole);
+    find_free(block, whole, 0);
+    find_free(block, whole, 1);
+    block->size = (block->points - 2) * block->members + block->free[0] + block->free[1];
+    compress(block, whole);
+    return block;
+}
+
+void kestrel_mode_block_free(KestrelModeBlock *block) {
+    if (!block) {
+        return;
+    }
+    g_free(block->start);
+    g_free(block->row);
+    g_free(block->entry);
+    g_free(block->field);
+    g_free(block->weight);
+    g_free(block->end[0]);
+    g_free(block->end[1]);
+    g_free(block);
+}
+
+void kestrel_mode_block_apply(const KestrelModeBlock *block, const double *in, double *out) {
+    memset(out, 0, sizeof(double) * block->size);
+    for (int column = 0; column < block->size; column++) {
+        for (size_t i = block->start[column]; i < block->start[column + 1]; i++) {
+            out[block->row[i]] += block->entry[i] * in[column];
+        }
+    }
+}
+
+double *kestrel_mode_block_dense(const KestrelModeBlock *block) {
+    double *matrix = g_new0(double, (size_t)block->size * block->size);
+    for (int column = 0; column < block->size; column++) {
+        for (size_t i = block->start[column]; i < block->start[column + 1]; i++) {
+            matrix[(size_t)column * block->size + block->row[i]] = block->entry[i];
+        }
+    }
+    return matrix;
+}
+
+double complex *kestrel_mode_block_lift(const KestrelModeBlock *block,
+                                        const double complex *vector) {
+    double complex *unknowns = g_new0(double complex, (size_t)block->points * block->fields);
+    for (int point = 0; point < block->points; point++) {
+        const int end = point > 0;
+        const gboolean inside = point > 0 && point < block->points - 1;
+        for (int a = 0; a < block->members; a++) {
+            double complex value = inside ? vector[a] : 0;
+            for (int k = 0; !inside && k < block->free[end]; k++) {
+                value += block->end[end][k * block->members + a] * vector[k];
+            }
+            unknowns[(size_t)point * block->fields + block->field[a]] = block->weight[a] * value;
+        }
+        vector += inside ? block->members : block->free[end];
+    }
+    return unknowns;
+}

@@ -1,0 +1,52 @@
+/* The operator of a line or multipole, cut into the smallest matrices that hold its modes. */
+#ifndef KESTREL_EIGEN_BLOCK_H
+#define KESTREL_EIGEN_BLOCK_H
+
+#include "support/base/complex.h"
+#include <glib.h>
+
+/* A column-major operator on unknowns [point][field]. */
+typedef struct {
+    int points, fields;
+    const double *matrix;
+    double *coupling; /* room for fields × fields numbers */
+} KestrelOperator;
+
+/* The operator on one group of fields, without the values that a boundary holds fixed. */
+typedef struct {
+    int size;
+    int bandwidth;
+    double norm; /* the largest sum of magnitudes in a column */
+
+    /* Compressed columns. */
+    size_t *start;
+    int *row;
+    double *entry;
+
+    /* The way back to the operator's unknowns. */
+    int points, fields, members;
+    int *field;     /* of each member */
+    double *weight; /* the unit of each member */
+    int free[2];    /* how many combinations of members can change at each end */
+    double *end[2]; /* those combinations, as orthonormal columns */
+} KestrelModeBlock;
+
+/* Comes first. Fills in how strongly each field drives each other, and returns the strongest
+ * coupling, or NaN if an entry is not finite. */
+double kestrel_operator_weigh(KestrelOperator *whole);
+
+/* Numbers the groups of fields that the operator couples, and returns how many there are. */
+int kestrel_operator_groups(const KestrelOperator *whole, int *group);
+
+KestrelModeBlock *kestrel_mode_block_new(const KestrelOperator *whole, const int *group, int which);
+void kestrel_mode_block_free(KestrelModeBlock *block);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelModeBlock, kestrel_mode_block_free)
+
+void kestrel_mode_block_apply(const KestrelModeBlock *block, const double *in, double *out);
+/* Column-major. Free with g_free. */
+double *kestrel_mode_block_dense(const KestrelModeBlock *block);
+/* A vector of the block as the operator's unknowns. Free with g_free. */
+double complex *kestrel_mode_block_lift(const KestrelModeBlock *block,
+                                        const double complex *vector);
+
+#endif

@@ -1,0 +1,196 @@
+/* Arnoldi's method on the propagator. It ends only when every eigenvalue outside a circle within
+ * the unit circle has converged, so no growing mode is left out. */
+#include "numerics/eigen/subspace.h"
+
+#include "numerics/eigen/propagator.h"
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+#include <string.h>
+
+enum { SMALLEST_BLOCK = 100, FIRST_CHECK = 36, MOST_STEPS = 400 };
+/* The residual of a Ritz pair, relative to its value. */
+static const double CONVERGED = 1e-9;
+/* The residual of the subspace under L itself, relative to the norm of L. */
+static const double INVARIANT = 1e-9;
+
+typedef struct {
+    const KestrelModeBlock *block;
+    KestrelPropagator *propagator;
+    int steps, most;
+    double *basis;      /* size × (most + 1) */
+    double *hessenberg; /* (most + 1) × most */
+} Arnoldi;
+
+/* The Schur form of the Hessenberg matrix. */
+typedef struct {
+    int size;
+    double *form, *vectors;
+    double real[MOST_STEPS], imaginary[MOST_STEPS];
+    double residual[MOST_STEPS];
+    lapack_logical chosen[MOST_STEPS];
+} Ritz;
+
+/* FALSE if there is no new direction. */
+static gboolean take_step(Arnoldi *arnoldi) {
+    const int n = arnoldi->block->size;
+    const int known = ++arnoldi->steps;
+    double *next = arnoldi->basis + (size_t)known * n;
+    double *column = arnoldi->hessenberg + (size_t)(known - 1) * (arnoldi->most + 1);
+    memcpy(next, next - n, sizeof(double) * n);
+    kestrel_propagator_apply(arnoldi->propagator, next);
+    for (int pass = 0; pass < 2; pass++) {
+        double overlap[MOST_STEPS] = {0};
+        cblas_dgemv(CblasColMajor, CblasTrans, n, known, 1, arnoldi->basis, n, next, 1, 0, overlap,
+                    1);
+        cblas_dgemv(CblasColMajor, CblasNoTrans, n, known, -1, arnoldi->basis, n, overlap, 1, 1,
+                    next, 1);
+        cblas_daxpy(known, 1, overlap, 1, column, 1);
+    }
+    column[known] = cblas_dnrm2(n, next, 1);
+    cblas_dscal(n, 1 / column[known], next, 1);
+    return isnormal(column[known]);
+}
+
+static double modulus_of(const Ritz *ritz, int i) {
+    return hypot(ritz->real[i], ritz->imaginary[i]);
+}
+
+static gboolean find_ritz(const Arnoldi *arnoldi, Ritz *ritz) {
+    const int m = ritz->size;
+    const int rows = arnoldi->most + 1;
+    LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', m, m, arnoldi->hessenberg, rows, ritz->form, m);
+    if (LAPACKE_dhseqr(LAPACK_COL_MAJOR, 'S', 'I', m, 1, m, ritz->form, m, ritz->real,
+                       ritz->imaginary, ritz->vectors, m) != 0) {
+        return FALSE;
+    }
+    g_autofree double *right = g_memdup2(ritz->vectors, sizeof(double) * m * m);
+    double work[3 * MOST_STEPS];
+    lapack_int found = 0;
+    LAPACKE_dtrevc_work(LAPACK_COL_MAJOR, 'R', 'B', NULL, m, ritz->form, m, NULL, 1, right, m, m,
+                        &found, work);
+    const double beyond = arnoldi->hessenberg[(size_t)(m - 1) * rows + m];
+    for (int i = 0; i < m; i++) {
+        const int parts = ritz->imaginary[i] != 0 ? 2 : 1;
+        const double *vector = right + (size_t)(ritz->imaginary[i] < 0 ? i - 1 : i) * m;
+        ritz->residual[i] =
+            beyond * cblas_dnrm2(parts, vector + m - 1, m) / cblas_dnrm2(parts * m, vector, 1);
+    }
+    return TRUE;
+}
+
+/* Chooses the Ritz values outside the largest that has not converged. Returns the modulus just
+ * within the smallest of them, or infinity if there is none. */
+static double choose_converged(Ritz *ritz) {
+    double open = 0;
+    for (int i = 0; i < ritz->size; i++) {
+        if (!(ritz->residual[i] <= CONVERGED * modulus_of(ritz, i))) {
+            open = fmax(open, modulus_of(ritz, i));
+        }
+    }
+    double edge = INFINITY;
+    for (int i = 0; i < ritz->size; i++) {
+        ritz->chosen[i] = modulus_of(ritz, i) > fmax(1.001 * open, 0.01);
+        edge = ritz->chosen[i] ? fmin(edge, 0.9999 * modulus_of(ritz, i)) : edge;
+    }
+    return edge;
+}
+
+static void clear_subspace(KestrelSubspace *subspace) {
+    g_clear_pointer(&subspace->basis, g_free);
+    g_clear_pointer(&subspace->matrix, g_free);
+}
+
+/* Restricts L to the chosen Schur vectors. */
+static gboolean project(const Arnoldi *arnoldi, Ritz *ritz, KestrelSubspace *subspace) {
+    const int n = arnoldi->block->size;
+    const int m = ritz->size;
+    double work[MOST_STEPS];
+    double unused[2];
+    lapack_int integers[1];
+    lapack_int k = 0;
+    if (LAPACKE_dtrsen_work(LAPACK_COL_MAJOR, 'N', 'V', ritz->chosen, m, ritz->form, m,
+                            ritz->vectors, m, ritz->real, ritz->imaginary, &k, unused, unused + 1,
+                            work, m, integers, 1) != 0) {
+        return FALSE;
+    }
+    subspace->size = k;
+    subspace->basis = g_new0(double, (size_t)n *k);
+    subspace->matrix = g_new0(double, (size_t)k *k);
+    g_autofree double *image = g_new(double, (size_t)n *k);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, k, m, 1, arnoldi->basis, n,
+                ritz->vectors, m, 0, subspace->basis, n);
+    for (size_t i = 0; i < (size_t)k; i++) {
+        kestrel_mode_block_apply(arnoldi->block, subspace->basis + i * n, image + i * n);
+    }
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, k, k, n, 1, subspace->basis, n, image, n,
+                0, subspace->matrix, k);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, k, k, -1, subspace->basis, n,
+                subspace->matrix, k, 1, image, n);
+    subspace->residual = cblas_dnrm2(n * k, image, 1);
+    return subspace->residual <= INVARIANT * arnoldi->block->norm;
+}
+
+/* Eigenvalues of a high frequency come out of turn, and may lie to the left of the floor. */
+static int count_above_floor(const KestrelSubspace *subspace) {
+    const int k = subspace->size;
+    g_autofree double *copy = g_memdup2(subspace->matrix, sizeof(double) * k * k);
+    double real[MOST_STEPS];
+    double imaginary[MOST_STEPS];
+    if (LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', k, copy, k, real, imaginary, NULL, 1, NULL, 1) !=
+        0) {
+        return 0;
+    }
+    int count = 0;
+    for (int i = 0; i < k; i++) {
+        count += real[i] > subspace->floor && imaginary[i] >= 0;
+    }
+    return count;
+}
+
+static gboolean try_to_finish(const Arnoldi *arnoldi, int wanted, KestrelSubspace *subspace) {
+    const size_t m = arnoldi->steps;
+    g_autofree double *storage = g_new0(double, 2 * m * m);
+    Ritz ritz = {.size = (int)m, .form = storage, .vectors = storage + m * m};
+    const double edge = find_ritz(arnoldi, &ritz) ? choose_converged(&ritz) : INFINITY;
+    if (edge >= 1) {
+        return FALSE;
+    }
+    *subspace = (KestrelSubspace){.floor = kestrel_propagator_rate(arnoldi->propagator, edge)};
+    if (project(arnoldi, &ritz, subspace) && count_above_floor(subspace) >= wanted) {
+        return TRUE;
+    }
+    clear_subspace(subspace);
+    return FALSE;
+}
+
+gboolean kestrel_subspace_find(KestrelSubspace *subspace, const KestrelModeBlock *block,
+                               double unit, int wanted) {
+    const int n = block->size;
+    if (n < SMALLEST_BLOCK || wanted > MIN(n / 30, MOST_STEPS / 8)) {
+        return FALSE;
+    }
+    g_autoptr(KestrelPropagator) propagator = kestrel_propagator_new(block, unit);
+    if (!propagator) {
+        return FALSE;
+    }
+    /* The QR algorithm takes as long as about 5n³ of these multiplications on a small block, and
+     * 1.5n³ on a large one. Giving up there at most doubles the time. */
+    const double affordable = (1.5 + 1500.0 / n) * n * n * n / kestrel_propagator_cost(propagator);
+    const int most = (int)fmin(affordable, MIN(n / 2, MOST_STEPS));
+    g_autofree double *basis = g_new(double, (size_t)n *(most + 1));
+    g_autofree double *hessenberg = g_new0(double, (size_t)(most + 1) * most + 1);
+    Arnoldi arnoldi = {block, propagator, 0, most, basis, hessenberg};
+
+    kestrel_start_vector(n, basis);
+    cblas_dscal(n, 1 / cblas_dnrm2(n, basis, 1), basis, 1);
+    for (int check = FIRST_CHECK; arnoldi.steps < most && take_step(&arnoldi);) {
+        if (arnoldi.steps == check || arnoldi.steps == most) {
+            if (try_to_finish(&arnoldi, wanted, subspace)) {
+                return TRUE;
+            }
+            check += MAX(8, check / 6);
+        }
+    }
+    return FALSE;
+}

@@ -1,0 +1,61 @@
+/* One total angular momentum j of a linearized shell: the members of a multiplet, on the z axis. */
+#include "numerics/grid/multiplet.h"
+#include "numerics/grid/subdomains.h"
+#include <string.h>
+
+static gboolean cut(KestrelGrid *grid, const gint64 *points G_GNUC_UNUSED,
+                    size_t count G_GNUC_UNUSED, GError **error G_GNUC_UNUSED) {
+    grid->twins = grid->partition.shape[1] =
+        kestrel_multiplet_members(grid->layout, grid->domain.j);
+    kestrel_subdomains_cut(grid, 1, 1);
+    return TRUE;
+}
+
+static void build(KestrelGrid *grid) {
+    grid->angles = kestrel_multiplet_new(grid->simd, grid->layout, grid->domain.j);
+    grid->scratch = grid->twins * grid->length;
+}
+
+static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
+                          const KestrelGridWork *work) {
+    const KestrelMultiplet *multiplet = grid->angles;
+    const double *u = input->u + batch * grid->twins * grid->length;
+    grid->simd->sparse(multiplet->transverse[0], u, work->gradient[0]);
+    grid->simd->sparse(multiplet->transverse[1], u, work->gradient[1]);
+    kestrel_subdomains_differentiate(grid, input, batch, work);
+}
+
+/* The mean over a multiplet at one point is the mean of one member over the sphere. */
+static double frame(const KestrelGrid *grid, size_t angle G_GNUC_UNUSED, double gradients[3][3]) {
+    memcpy(gradients, (const double[3][3]){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, sizeof(double[3][3]));
+    return 4 * G_PI / (2 * grid->domain.j + 1);
+}
+
+static void put(const KestrelGrid *grid, size_t batch G_GNUC_UNUSED, const double *in,
+                double *scratch) {
+    grid->simd->sparse(((const KestrelMultiplet *)grid->angles)->projector, in, scratch);
+}
+
+static void take(const KestrelGrid *grid, size_t batch G_GNUC_UNUSED, const double *scratch,
+                 double *out) {
+    memcpy(out, scratch, grid->twins * grid->length * sizeof(double));
+}
+
+const KestrelGeometryType kestrel_multipole = {
+    .id = KESTREL_MULTIPOLE,
+    .name = "multipole",
+    .coordinates = {"r", "member"},
+    .axes = 1,
+    .radial = TRUE,
+    .symmetry = KESTREL_SPHERICAL,
+    .asymmetry =
+        "is not spherical, and a split by j needs spherical symmetry; evolve it on a shell",
+    .tiling = &kestrel_subdomains,
+    .cut = cut,
+    .differentiate = differentiate,
+    .build = build,
+    .free = (GDestroyNotify)kestrel_multiplet_free,
+    .frame = frame,
+    .put = put,
+    .take = take,
+};

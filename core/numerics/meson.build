@@ -1,0 +1,15 @@
+core_sources += files(
+  'eigen/block.c', 'eigen/propagator.c', 'eigen/spectrum.c', 'eigen/subspace.c',
+  'fit/fit.c', 'fit/slope.c', 'fit/window.c',
+  'grid/axis.c', 'grid/box.c', 'grid/domain-point.c', 'grid/domain.c', 'grid/faces.c',
+  'grid/grid.c', 'grid/halo.c', 'grid/line.c', 'grid/multiplet.c', 'grid/multipole.c',
+  'grid/rotation.c', 'grid/shell.c', 'grid/sparse.c', 'grid/sphere.c', 'grid/subdomains.c',
+  'model/characteristics.c', 'model/dimensionless.c', 'model/energy-basis.c', 'model/energy-source.c', 'model/kernels.c',
+  'model/layout.c', 'model/matrices.c', 'model/model.c', 'model/scales.c', 'model/spacetime.c',
+  'model/table.c',
+  'simulation/arrays.c', 'simulation/background.c', 'simulation/equations.c',
+  'simulation/linearize.c', 'simulation/measure.c', 'simulation/operator.c',
+  'simulation/pipeline.c', 'simulation/registry.c', 'simulation/scheme.c',
+  'simulation/simulation.c', 'simulation/step.c', 'simulation/surface.c', 'simulation/symmetry.c',
+  'simulation/time-step.c', 'simulation/variants.c',
+)

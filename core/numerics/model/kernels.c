@@ -1,0 +1,190 @@
+/* Calling a formulation's kernels, and differentiating them. */
+#include "numerics/model/private.h"
+
+#include <complex.h>
+#include <string.h>
+
+enum {
+    INPUTS = KESTREL_CALL_INPUTS,
+    ALL_COMPONENTS = 6 * KESTREL_MAX_COMPONENTS + 3 + KESTREL_SPACETIME_SIZE,
+};
+
+static int output_size(const KestrelModel *model, KestrelKernelId id) {
+    switch (id) {
+    case KESTREL_KERNEL_GAUGE:
+        return model->gauge_size;
+    case KESTREL_KERNEL_CONSTRAINTS:
+        return model->constraints ? kestrel_layout_size(model->constraints) : 0;
+    case KESTREL_KERNEL_SPEEDS:
+        return model->traits.speeds;
+    default:
+        return model->size;
+    }
+}
+
+static KestrelCall call_of(const KestrelModel *model, KestrelKernelId id, const KestrelArguments *a,
+                           void *out) {
+    KestrelCall call = {
+        .input = {a->u, a->du[0], a->du[1], a->du[2], a->gauge, a->w, a->normal, a->spacetime},
+        .output = out,
+        .output_size = output_size(model, id),
+        .part = a->part};
+    memcpy(call.input_size, model->input_size, sizeof call.input_size);
+    return call;
+}
+
+/* The complex step: f(x + ihv) = f(x) + ih f′(x) v, and nothing is subtracted. Gives f(x) without a
+ * direction, and f′(x) v with one, for the point `lane` of arrays with `lanes` points. */
+static void call_complex(const KestrelModel *model, KestrelKernelId id, const KestrelCall *base,
+                         const KestrelCall *direction, int lanes, int lane) {
+    double size = 0;
+    for (int i = 0; direction && i < INPUTS; i++) {
+        const double *v = direction->input[i];
+        for (int c = 0; v && c < base->input_size[i]; c++) {
+            size = MAX(size, fabs(v[c * lanes + lane]));
+        }
+    }
+    const double step = size > 1e-250 ? ldexp(1, -100 - ilogb(size)) : 1;
+
+    double complex packed[ALL_COMPONENTS];
+    double complex result[KESTREL_MAX_COMPONENTS];
+    KestrelCall call = *base;
+    call.output = result;
+    double complex *next = packed;
+    for (int i = 0; i < INPUTS; i++) {
+        const double *x = base->input[i];
+        const double *v = direction ? direction->input[i] : NULL;
+        call.input[i] = x ? next : NULL;
+        for (int c = 0; x && c < base->input_size[i]; c++, next++) {
+            __real__ *next = x[c * lanes + lane];
+            __imag__ *next = v ? step * v[c * lanes + lane] : 0;
+        }
+    }
+    model->complex_kernels->call(id, model->formulation.self, &call);
+    double *out = base->output;
+    for (int c = 0; c < call.output_size; c++) {
+        out[c * lanes + lane] = direction ? cimag(result[c]) / step : creal(result[c]);
+    }
+}
+
+static void call_tile(const KestrelModel *model, KestrelKernelId id, const KestrelCall *call) {
+    if (call->output_size == 0) {
+        return;
+    }
+    if (model->tile_kernels) {
+        model->tile_kernels->call(id, model->formulation.self, call);
+        return;
+    }
+    for (int lane = 0; lane < KESTREL_LANES; lane++) {
+        call_complex(model, id, call, NULL, KESTREL_LANES, lane);
+    }
+}
+
+void kestrel_model_evaluate(const KestrelModel *model, KestrelKernelId id,
+                            const KestrelArguments *arguments, double *out) {
+    const KestrelCall call = call_of(model, id, arguments, out);
+    if (call.output_size > 0) {
+        call_complex(model, id, &call, NULL, 1, 0);
+    }
+}
+
+void kestrel_model_evaluate_tile(const KestrelModel *model, KestrelKernelId id,
+                                 const KestrelArguments *arguments, double *out) {
+    const KestrelCall call = call_of(model, id, arguments, out);
+    call_tile(model, id, &call);
+}
+
+static void derive(const KestrelModel *model, KestrelKernelId id, const KestrelArguments *arguments,
+                   const KestrelArguments *direction, int lanes, double *out) {
+    const KestrelCall call = call_of(model, id, arguments, out);
+    const KestrelCall along = call_of(model, id, direction, NULL);
+    for (int lane = 0; call.output_size > 0 && lane < lanes; lane++) {
+        call_complex(model, id, &call, &along, lanes, lane);
+    }
+}
+
+void kestrel_model_derive(const KestrelModel *model, KestrelKernelId id,
+                          const KestrelArguments *arguments, const KestrelArguments *direction,
+                          double *out) {
+    derive(model, id, arguments, direction, 1, out);
+}
+
+void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
+                               const KestrelArguments *arguments, const KestrelArguments *direction,
+                               double *out) {
+    derive(model, id, arguments, direction, KESTREL_LANES, out);
+}
+
+/* The inputs are u, its three derivatives, the gauge, w, and others. */
+static double input_scale(const KestrelModel *model, int input, int component) {
+    const double *scale = model->field_scales.scale;
+    return input == 0 || input == 5 ? scale[component]
+           : input <= 3             ? scale[component] / model->scale_length
+                                    : 1;
+}
+
+void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id,
+                                   const KestrelArguments *arguments,
+                                   const KestrelArguments *direction, double *out) {
+    const KestrelCall base = call_of(model, id, arguments, out);
+    const KestrelCall along = call_of(model, id, direction, NULL);
+
+    /* Each lane moves by 1e-5 of its own values, or of their scales, which balances truncation
+     * against rounding. */
+    _Alignas(64) double step[KESTREL_LANES] = {0};
+    for (int i = 0; i < INPUTS; i++) {
+        const double *x = base.input[i];
+        const double *v = along.input[i];
+        for (int c = 0; v && c < base.input_size[i] * KESTREL_LANES; c += KESTREL_LANES) {
+            const double scale = input_scale(model, i, c / KESTREL_LANES);
+            for (int lane = 0; lane < KESTREL_LANES; lane++) {
+                const double share = fabs(v[c + lane]) / (scale + fabs(x[c + lane]));
+                step[lane] = MAX(step[lane], share);
+            }
+        }
+    }
+    _Alignas(64) double factor[KESTREL_LANES];
+    for (int lane = 0; lane < KESTREL_LANES; lane++) {
+        step[lane] = step[lane] > 1e-250 ? 1e-5 / step[lane] : 1;
+        factor[lane] = 0.5 / step[lane];
+    }
+
+    _Alignas(64) double moved[ALL_COMPONENTS * KESTREL_LANES];
+    KESTREL_TILE(behind);
+    for (int sign = -1; sign <= 1; sign += 2) {
+        KestrelCall call = base;
+        call.output = sign < 0 ? behind : out;
+        double *next = moved;
+        for (int i = 0; i < INPUTS; i++) {
+            if (along.input[i]) {
+                model->simd->scale_add(base.input_size[i], sign, step, along.input[i],
+                                       base.input[i], next);
+                call.input[i] = next;
+                next += base.input_size[i] * KESTREL_LANES;
+            }
+        }
+        call_tile(model, id, &call);
+    }
+    model->simd->combine(base.output_size, 1, out, -1, behind, out);
+    model->simd->scale_add(base.output_size, 1, factor, out, NULL, out);
+}
+
+void kestrel_model_principal_tile(const KestrelModel *model, const KestrelArguments *arguments,
+                                  double *out) {
+    /* The right side is −A^k ∂_k u + F. Beside a gradient this large, F is lost in rounding, and
+     * scaling by a power of two loses nothing else. */
+    static const double large = 0x1p400;
+    static const KESTREL_TILE(zeros);
+    _Alignas(64) double gradient[3][KESTREL_MAX_COMPONENTS * KESTREL_LANES + KESTREL_LANES];
+    KestrelArguments call = {.u = arguments->u, .gauge = arguments->gauge};
+    for (int k = 0; k < 3; k++) {
+        const double *n = arguments->normal + k * KESTREL_LANES;
+        const gboolean used = memcmp(n, zeros, sizeof(double[KESTREL_LANES])) != 0; // NOLINT
+        call.du[k] = used ? gradient[k] : zeros;
+        if (used) {
+            model->simd->scale_add(model->size, large, n, arguments->w, NULL, gradient[k]);
+        }
+    }
+    kestrel_model_evaluate_tile(model, KESTREL_KERNEL_RHS, &call, out);
+    model->simd->scale_flush(model->size, -1 / large, out);
+}

@@ -1,0 +1,74 @@
+/* The inside of a model, for this folder and the simulation's inner loops. */
+#ifndef KESTREL_MODEL_PRIVATE_H
+#define KESTREL_MODEL_PRIVATE_H
+
+#include "numerics/model/model.h"
+#include "numerics/model/scales.h"
+#include "setup/schedule/schedule.h"
+#include "support/simd/simd.h"
+
+struct KestrelModel {
+    KestrelInstance formulation, background;
+    const KestrelSimd *simd;
+    const KestrelKernelTable *complex_kernels;
+    const KestrelKernelTable *tile_kernels; /* NULL if the plugin has only the complex ones */
+    const char *variant;
+
+    KestrelLayout *fields, *constraints;
+    int size, gauge_size;
+    KestrelTraits traits;
+    unsigned symmetries;
+    double start_time;
+    int input_size[KESTREL_CALL_INPUTS];
+
+    double length;       /* the background's own, or 1 */
+    double scale_length; /* the background's own, or the extent of the domain */
+    KestrelScales field_scales, constraint_scales;
+};
+
+/* How often a component of a spacetime has been differentiated. */
+static inline int kestrel_jet_order(int component) {
+    const size_t place = component * sizeof(double) % sizeof(KestrelJet);
+    return (place > 0) + (place >= offsetof(KestrelJet, dd));
+}
+
+/* The spacetime at the points of a tile. */
+typedef struct {
+    _Alignas(64) double values[KESTREL_SPACETIME_SIZE * KESTREL_LANES];
+} KestrelSpacetimeTile;
+
+void kestrel_model_spacetime_tile(const KestrelModel *model, double time, const double *coordinates,
+                                  KestrelSpacetimeTile *tile);
+
+/* The derivative of a spacetime along t, x, y or z, less the third derivatives, which it lacks.
+ * Each of its components is `lanes` doubles. Returns FALSE if all of it is zero. */
+gboolean kestrel_spacetime_derivative(const double *spacetime, int lanes, int axis, double *out);
+
+/* Inverts the spatial metric of a spacetime whose components are `lanes` apart. Returns √g. */
+double kestrel_spacetime_invert(const double *spacetime, int lanes, double inverse[3][3]);
+
+static inline void kestrel_lane_get(const double *tile, int lane, int count, double *point) {
+    for (int c = 0; c < count; c++) {
+        point[c] = tile[c * KESTREL_LANES + lane];
+    }
+}
+
+static inline void kestrel_lane_set(double *tile, int lane, int count, const double *point) {
+    for (int c = 0; c < count; c++) {
+        tile[c * KESTREL_LANES + lane] = point[c];
+    }
+}
+
+/* The same point in every lane. */
+static inline void kestrel_lanes_fill(double *tile, int count, const double *point) {
+    for (int i = 0; i < count * KESTREL_LANES; i++) {
+        tile[i] = point[i / KESTREL_LANES];
+    }
+}
+
+/* kestrel_model_derive in each lane of a tile. */
+void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
+                               const KestrelArguments *arguments, const KestrelArguments *direction,
+                               double *out);
+
+#endif

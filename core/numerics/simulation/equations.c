@@ -1,0 +1,196 @@
+/* The pointwise equations on a batch, nonlinear or linearized, and functions of n_k A^k. Such a
+ * function is a polynomial in that matrix, so no point needs a decomposition. */
+#include "numerics/simulation/private.h"
+
+#include <string.h>
+
+static const KestrelSpan *span_of(const Equations *e) {
+    return &e->points->spans[e->batch];
+}
+
+static KestrelTable *const *tables_of(const Equations *e) {
+    return e->points->tables && !e->approximate ? e->points->tables[e->batch] : NULL;
+}
+
+/* The point at which A^k is taken. */
+static KestrelArguments arguments_of(const Equations *e, int t) {
+    const size_t tile = span_of(e)->first + t;
+    const gboolean frozen = e->sim->problem.linearized || e->points->speeds;
+    return (KestrelArguments){.u = frozen ? core_tile(e->points, FIELD_BACKGROUND, tile)
+                                          : e->u + t * e->sim->grid->length,
+                              .gauge = core_tile(e->points, FIELD_GAUGE, tile),
+                              .normal = e->work->normal + 3 * t * KESTREL_LANES};
+}
+
+/* Whether the normal has a component k anywhere on the batch. */
+static gboolean leans(const Equations *e, int k) {
+    for (int t = 0; t < span_of(e)->tiles; t++) {
+        for (int lane = 0; lane < KESTREL_LANES; lane++) {
+            if (e->work->normal[(3 * t + k) * KESTREL_LANES + lane] != 0) {
+                return TRUE;
+            }
+        }
+    }
+    return FALSE;
+}
+
+/* out = base − n_k in, tile by tile. */
+static void subtract_along(const Equations *e, int k, const double *in, const double *base,
+                           double *out) {
+    const KestrelGrid *grid = e->sim->grid;
+    for (int t = 0; t < span_of(e)->tiles; t++) {
+        const size_t at = t * grid->length;
+        grid->simd->scale_add(grid->size, -1, e->work->normal + (3 * t + k) * KESTREL_LANES,
+                              in + at, base ? base + at : NULL, out + at);
+    }
+}
+
+/* out = n_k A^k w */
+static void principal(const Equations *e, const double *w, double *out) {
+    KestrelTable *const *tables = tables_of(e);
+    gboolean started = FALSE;
+    for (int k = 0; tables && k < 3; k++) {
+        if (leans(e, k)) {
+            subtract_along(e, k, w, NULL, e->work->scaled);
+            kestrel_table_apply(tables[k], e->work->scaled, started, out);
+            started = TRUE;
+        }
+    }
+    for (int t = 0; !tables && t < span_of(e)->tiles; t++) {
+        KestrelArguments arguments = arguments_of(e, t);
+        arguments.w = w + t * e->sim->grid->length;
+        kestrel_model_principal_tile(e->sim->model, &arguments, out + t * e->sim->grid->length);
+    }
+}
+
+gboolean kestrel_equations_split(const Equations *equations, int direction,
+                                 KestrelMatrixFunction function) {
+    const KestrelModel *model = equations->sim->model;
+    const Points *points = equations->points;
+    const size_t directions = points->surface ? 1 : (size_t)equations->sim->grid->axes.directions;
+    kestrel_points_normals(equations->sim, points, equations->batch, direction,
+                           equations->work->normal);
+    gboolean any = FALSE;
+    for (int t = 0; t < span_of(equations)->tiles; t++) {
+        KestrelPolynomial *polynomial = &equations->work->polynomials[t];
+        if (points->speeds) {
+            *polynomial = points->speeds[(span_of(equations)->first + t) * directions + direction];
+        } else {
+            const KestrelArguments arguments = arguments_of(equations, t);
+            polynomial->count = model->traits.speeds;
+            kestrel_model_evaluate_tile(model, KESTREL_KERNEL_SPEEDS, &arguments,
+                                        (double *)polynomial->speed);
+        }
+        any |= model->simd->interpolate(function, polynomial);
+    }
+    return any;
+}
+
+/* One step of Horner's rule, less its product with A: out = base + c_i w − λ_i v. */
+static void horner_step(const Equations *e, int i, const double *w, const double *v,
+                        const double *base, double *out) {
+    static const _Alignas(64) double none[KESTREL_LANES];
+    const KestrelGrid *grid = e->sim->grid;
+    for (int t = 0; t < span_of(e)->tiles; t++) {
+        const KestrelPolynomial *p = &e->work->polynomials[t];
+        const size_t at = t * grid->length;
+        grid->simd->horner(grid->size, i < p->count ? p->coefficient[i] : none, w + at,
+                           i < p->count && v ? p->speed[i] : none, (v ? v : w) + at,
+                           base ? base + at : NULL, out + at);
+    }
+}
+
+/* Leaves v in work->horner, such that the polynomial gives c₀ w + (A − λ₀) v. */
+static void horner(const Equations *e, const double *w) {
+    int count = 2;
+    for (int t = 0; t < span_of(e)->tiles; t++) {
+        count = MAX(count, e->work->polynomials[t].count);
+    }
+    double *v = e->work->horner;
+    horner_step(e, count - 1, w, NULL, NULL, v);
+    for (int i = count - 2; i > 0; i--) {
+        principal(e, v, e->work->product);
+        horner_step(e, i, w, v, e->work->product, v);
+    }
+}
+
+void kestrel_equations_apply(const Equations *equations, double *w) {
+    const Work *work = equations->work;
+    horner(equations, w);
+    principal(equations, work->horner, work->product);
+    horner_step(equations, 0, w, work->horner, work->product, w);
+}
+
+void kestrel_face_project_incoming(const KestrelFace *face, double *w) {
+    kestrel_equations_apply(face, w);
+}
+
+/* Finds Σ |A| J u. The last product with A is left to the right side, through its gradient. */
+static void upwind(const Equations *e) {
+    const KestrelGrid *grid = e->sim->grid;
+    const Work *work = e->work;
+    for (int direction = 0; direction < grid->axes.directions; direction++) {
+        const double *jump = work->grid.jump[grid->axes.direction_axis[direction]];
+        kestrel_equations_split(e, direction, KESTREL_ABSOLUTE);
+        horner(e, jump);
+        horner_step(e, 0, jump, work->horner, direction > 0 ? work->dissipation : NULL,
+                    work->dissipation);
+        for (int k = 0; k < 3; k++) {
+            if (leans(e, k)) {
+                subtract_along(e, k, work->horner, work->grid.gradient[k], work->grid.gradient[k]);
+            }
+        }
+    }
+}
+
+static void evaluate_tile(const Equations *e, int t) {
+    const KestrelModel *model = e->sim->model;
+    const size_t length = e->sim->grid->length;
+    const size_t tile = span_of(e)->first + t;
+    const size_t at = t * length;
+    double *const *gradient = e->work->grid.gradient;
+    KestrelArguments own = {.u = e->u + at,
+                            .du = {gradient[0] + at, gradient[1] + at, gradient[2] + at}};
+    if (!e->sim->problem.linearized) {
+        own.gauge = core_tile(e->points, FIELD_GAUGE, tile);
+        /* The kernel reads in no order that the processor could foresee. */
+        for (int c = 0; c < model->gauge_size; c++) {
+            __builtin_prefetch(own.gauge + (model->gauge_size + c) * KESTREL_LANES, 0, 2);
+        }
+        kestrel_model_evaluate_tile(model, KESTREL_KERNEL_RHS, &own, e->work->rate + at);
+        return;
+    }
+    const double *du = core_tile(e->points, FIELD_GRADIENT, tile);
+    const KestrelArguments base = {.u = core_tile(e->points, FIELD_BACKGROUND, tile),
+                                   .du = {du, du + length, du + 2 * length},
+                                   .gauge = core_tile(e->points, FIELD_GAUGE, tile)};
+    (e->approximate ? kestrel_model_difference_tile : kestrel_model_derive_tile)(
+        model, KESTREL_KERNEL_RHS, &base, &own, e->work->rate + at);
+}
+
+void kestrel_equations_rate(const Equations *equations) {
+    const KestrelGrid *grid = equations->sim->grid;
+    const Work *work = equations->work;
+    const int tiles = span_of(equations)->tiles;
+    KestrelTable *const *tables = tables_of(equations);
+    const KestrelTable *absolute = tables ? tables[TABLE_ABSOLUTE] : NULL;
+    if (!absolute) {
+        upwind(equations);
+    }
+    if (tables) {
+        kestrel_table_apply(tables[TABLE_SOURCE], equations->u, FALSE, work->rate);
+        for (int k = 0; k < 3; k++) {
+            if (tables[k]) {
+                kestrel_table_apply(tables[k], work->grid.gradient[k], TRUE, work->rate);
+            }
+        }
+    }
+    for (int t = 0; !tables && t < tiles; t++) {
+        evaluate_tile(equations, t);
+    }
+    if (absolute) {
+        kestrel_table_apply(absolute, work->grid.jump[0], TRUE, work->rate);
+    } else if (grid->axes.directions > 0) {
+        grid->simd->combine(tiles * grid->size, 1, work->rate, 1, work->dissipation, work->rate);
+    }
+}

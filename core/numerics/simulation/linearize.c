@@ -1,0 +1,139 @@
+/* The coefficients of the linearized equations on a stationary background, as tables. */
+#include "numerics/simulation/private.h"
+
+#include <string.h>
+
+/* What rounding leaves of an entry that should vanish, or of a difference between twins. */
+static const double ROUNDING = 2e-14;
+
+static void fill_principal(const KestrelModel *model, const Points *points, size_t tile, int axis,
+                           double *dense) {
+    const int n = model->size;
+    _Alignas(64) double normal[3 * KESTREL_LANES];
+    KESTREL_TILE(unit);
+    kestrel_lanes_fill(normal, 3, (const double[]){axis == 0, axis == 1, axis == 2});
+    memset(unit, 0, n * sizeof(double[KESTREL_LANES]));
+    const KestrelArguments arguments = {.u = core_tile(points, FIELD_BACKGROUND, tile),
+                                        .gauge = core_tile(points, FIELD_GAUGE, tile),
+                                        .normal = normal,
+                                        .w = unit};
+    for (int c = 0; c < n; c++) {
+        kestrel_lanes_fill(unit + c * KESTREL_LANES, 1, (const double[]){-1});
+        kestrel_model_principal_tile(model, &arguments, dense + c * n * KESTREL_LANES);
+        kestrel_lanes_fill(unit + c * KESTREL_LANES, 1, (const double[]){0});
+    }
+}
+
+/* F is dear, and in flat space or in padding the same as at the point before. */
+typedef struct {
+    KestrelLocal local;
+    double *matrix;
+    gboolean known;
+} Memo;
+
+static gboolean load_changed(double *kept, const double *tile, int lane, int count) {
+    gboolean changed = FALSE;
+    for (int c = 0; c < count; c++) {
+        changed |= kept[c] != tile[c * KESTREL_LANES + lane];
+        kept[c] = tile[c * KESTREL_LANES + lane];
+    }
+    return changed;
+}
+
+static void fill_source(const KestrelModel *model, const Points *points, size_t tile, Memo *memo,
+                        double *dense) {
+    const int n = model->size;
+    const double *gradient = core_tile(points, FIELD_GRADIENT, tile);
+    for (int lane = 0; lane < KESTREL_LANES; lane++) {
+        gboolean changed = !memo->known;
+        changed |= load_changed(memo->local.u, core_tile(points, FIELD_BACKGROUND, tile), lane, n);
+        changed |= load_changed(memo->local.gauge, core_tile(points, FIELD_GAUGE, tile), lane,
+                                model->gauge_size);
+        for (int k = 0; k < 3; k++) {
+            changed |= load_changed(memo->local.du[k], gradient + k * n * KESTREL_LANES, lane, n);
+        }
+        if (changed) {
+            kestrel_model_source(model, &memo->local, memo->matrix);
+            memo->known = TRUE;
+        }
+        for (int row = 0; row < n; row++) {
+            for (int c = 0; c < n; c++) {
+                dense[(c * n + row) * KESTREL_LANES + lane] = memo->matrix[row * n + c];
+            }
+        }
+    }
+}
+
+static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points, size_t batch,
+                              int which, double *dense) {
+    const KestrelModel *model = sim->model;
+    const KestrelSpan *span = &points->spans[batch];
+    const size_t length = (size_t)model->size * model->size * KESTREL_LANES;
+    g_autofree double *matrix = g_new(double, length / KESTREL_LANES);
+    Memo memo = {.matrix = matrix};
+    for (int t = 0; t < span->tiles; t++) {
+        if (!points->surface && t % sim->grid->twins > 0) {
+            memcpy(dense + t * length, dense, length * sizeof(double));
+        } else if (which < TABLE_SOURCE) {
+            fill_principal(model, points, span->first + t, which, dense + t * length);
+        } else {
+            fill_source(model, points, span->first + t, &memo, dense + t * length);
+        }
+    }
+    return kestrel_table_new(model, span->tiles, dense, ROUNDING);
+}
+
+/* |A| along x or r, column by column. */
+static KestrelTable *tabulate_absolute(const Equations *e) {
+    const KestrelGrid *grid = e->sim->grid;
+    const size_t tiles = (size_t)e->points->spans[e->batch].tiles;
+    double *dense = e->work->dense;
+    double *w = e->work->rate;
+    kestrel_equations_split(e, 0, KESTREL_ABSOLUTE);
+    for (size_t c = 0; c < (size_t)grid->size; c++) {
+        for (size_t i = 0; i < tiles * grid->length; i++) {
+            w[i] = i % grid->length / KESTREL_LANES == c;
+        }
+        kestrel_equations_apply(e, w);
+        for (size_t t = 0; t < tiles; t++) {
+            memcpy(dense + (t * grid->size + c) * grid->length, w + t * grid->length,
+                   grid->length * sizeof(double));
+        }
+    }
+    /* The rows of fields that do not move hold nothing but rounding errors. */
+    const size_t count = tiles * grid->size * grid->length;
+    const double *scale = kestrel_model_scales(e->sim->model);
+    double largest = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (size_t i = 0; i < count; i++) {
+            const size_t entry = i / KESTREL_LANES;
+            const double size =
+                fabs(dense[i]) * scale[entry / grid->size % grid->size] / scale[entry % grid->size];
+            largest = fmax(largest, size);
+            dense[i] = pass && size < ROUNDING * largest ? 0 : dense[i];
+        }
+    }
+    return kestrel_table_new(e->sim->model, (int)tiles, dense, ROUNDING);
+}
+
+size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *points, size_t batch,
+                               const Work *work) {
+    const KestrelGrid *grid = sim->grid;
+    /* In 3D, |A| is too dense to be worth its memory. */
+    const gboolean one_dimension = !grid->domain.geometry->coordinates[2];
+    const gboolean wanted[TABLES] = {grid->axes.varies[0], grid->axes.varies[1],
+                                     grid->axes.varies[2], [TABLE_SOURCE] = !points->surface,
+                                     [TABLE_ABSOLUTE] = !points->surface && one_dimension &&
+                                                        grid->axes.directions > 0};
+    size_t bytes = 0;
+    for (int which = 0; which < TABLES; which++) {
+        KestrelTable **table = &points->tables[batch][which];
+        if (!*table && wanted[which]) {
+            *table = which == TABLE_ABSOLUTE
+                         ? tabulate_absolute(&(Equations){sim, points, batch, .work = work})
+                         : tabulate(sim, points, batch, which, work->dense);
+        }
+        bytes += *table ? kestrel_table_bytes(*table) : 0;
+    }
+    return bytes;
+}

@@ -1,0 +1,173 @@
+/* The discrete right side. The routines that the scheduled plugins call for are listed once, and
+ * each batch then goes through the list. */
+#include "numerics/simulation/private.h"
+
+#include <omp.h>
+#include <string.h>
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+const Work *kestrel_simulation_work(const KestrelSimulation *sim) {
+    return &sim->work[omp_get_thread_num()];
+}
+
+static void end_phase(const KestrelSimulation *sim, Phase phase) {
+    if (sim->profile) {
+        sim->profile(phase);
+    }
+}
+
+static void differentiate(const Equations *e, const Pass *pass) {
+    const KestrelSimulation *sim = e->sim;
+    const gboolean needs_fields =
+        sim->problem.linearized || (sim->volume.speeds && sim->grid->axes.directions);
+    kestrel_points_refresh(sim, &sim->volume, e->batch, pass->time, needs_fields);
+    kestrel_grid_differentiate(sim->grid, &pass->input, e->batch, &e->work->grid);
+}
+
+/* Before upwinding changes the gradient. */
+static void keep_face_gradients(const Equations *e, const Pass *pass G_GNUC_UNUSED) {
+    kestrel_surface_keep_gradient(e->sim, e->batch, e->work);
+}
+
+static void evaluate(const Equations *e, const Pass *pass G_GNUC_UNUSED) {
+    kestrel_equations_rate(e);
+}
+
+static void add_to_rate(const Equations *e, double sign, const double *term) {
+    const KestrelGrid *grid = e->sim->grid;
+    grid->simd->combine(e->points->spans[e->batch].tiles * grid->size, 1, e->work->rate, sign, term,
+                        e->work->rate);
+}
+
+static void damp(const Equations *e, const Pass *pass G_GNUC_UNUSED) {
+    add_to_rate(e, 1, e->work->grid.damping);
+}
+
+static void subtract_residual(const Equations *e, const Pass *pass) {
+    if (!pass->approximate) {
+        add_to_rate(e, -1,
+                    e->sim->residual + e->points->spans[e->batch].first * e->sim->grid->length);
+    }
+}
+
+void kestrel_pipeline_build(KestrelSimulation *sim) {
+    const struct {
+        Routine routine;
+        gboolean wanted;
+    } all[] = {
+        {{"derivatives", PHASE_DERIVATIVES, differentiate}, TRUE},
+        {{"face gradients", PHASE_BOUNDARY, keep_face_gradients}, sim->boundary_gradient},
+        {{"equations", PHASE_RIGHT_SIDE, evaluate}, TRUE},
+        {{"damping", PHASE_FILTER, damp}, sim->grid->axes.method.damper_count > 0},
+        {{"background residual", PHASE_RIGHT_SIDE, subtract_residual, TRUE}, sim->residual != NULL},
+        {{"faces", PHASE_BOUNDARY, kestrel_surface_treat, TRUE}, sim->surface.batches > 0},
+    };
+    Routine *next = sim->pipeline;
+    for (size_t i = 0; i < G_N_ELEMENTS(all); i++) {
+        if (all[i].wanted) {
+            *next++ = all[i].routine;
+        }
+    }
+}
+
+static double deliver(const KestrelSimulation *sim, const Pass *pass, size_t batch,
+                      const Work *work) {
+    const KestrelGrid *grid = sim->grid;
+    const KestrelSpan *span = &sim->volume.spans[batch];
+    double squares = 0;
+    for (int t = 0; t < span->tiles; t++) {
+        const size_t at = (span->first + t) * grid->length;
+        const double *live = kestrel_grid_live(grid, span->first + t);
+        const double *rate = work->rate + t * grid->length;
+        if (pass->update) {
+            squares += grid->simd->update(grid->size, pass->update, at, live, rate);
+        } else {
+            grid->simd->scale_add(grid->size, 1, live, rate, NULL, pass->out + at);
+        }
+    }
+    end_phase(sim, PHASE_UPDATE);
+    return squares;
+}
+
+double kestrel_evaluate_rhs(const KestrelSimulation *sim, const Pass *pass) {
+    const KestrelGrid *grid = sim->grid;
+    const KestrelGeometryType *geometry = grid->domain.geometry;
+    const Work *work = kestrel_simulation_work(sim);
+    const gboolean projects = geometry->put && !pass->raw;
+    double squares = 0;
+#ifdef __x86_64__
+    /* The tails of a pulse underflow, which costs some processors a hundred cycles each time. */
+    const unsigned control = _mm_getcsr();
+    _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
+#endif
+    kestrel_halo_exchange(&grid->halo, &grid->faces,
+                          pass->neighbours ? pass->neighbours : pass->input.u);
+    kestrel_grid_prepare(grid, &pass->input, &work->grid);
+#pragma omp for schedule(static)
+    for (int slab = 0; slab < grid->partition.slabs; slab++) {
+        const size_t first = (size_t)slab * grid->partition.batches_per_slab;
+        const size_t end = first + grid->partition.batches_per_slab;
+        for (size_t batch = first; batch < end; batch++) {
+            const double *u = pass->input.u + sim->volume.spans[batch].first * grid->length;
+            const Equations e = {sim, &sim->volume, batch, u, work, pass->approximate};
+            for (const Routine *r = sim->pipeline; r->run && !(pass->raw && r->finishes); r++) {
+                r->run(&e, pass);
+                end_phase(sim, r->phase);
+            }
+            if (projects) {
+                geometry->put(grid, batch, work->rate, work->grid.scratch);
+                end_phase(sim, PHASE_FILTER);
+            } else {
+                squares += deliver(sim, pass, batch, work);
+            }
+        }
+        for (size_t batch = first; projects && batch < end; batch++) {
+            geometry->take(grid, batch, work->grid.scratch, work->rate);
+            end_phase(sim, PHASE_FILTER);
+            squares += deliver(sim, pass, batch, work);
+        }
+    }
+#ifdef __x86_64__
+    _mm_setcsr(control);
+#endif
+    return squares;
+}
+
+void kestrel_simulation_pass(KestrelSimulation *sim, const Pass *pass) {
+#pragma omp parallel num_threads(sim->threads)
+    kestrel_evaluate_rhs(sim, pass);
+}
+
+void kestrel_simulation_make_ready(KestrelSimulation *sim) {
+    if (sim->ready) {
+        return;
+    }
+    sim->ready = TRUE;
+    if (sim->volume.tables) {
+#pragma omp parallel for schedule(dynamic) num_threads(sim->threads)
+        for (size_t batch = 0; batch < sim->volume.batches + sim->surface.batches; batch++) {
+            const gboolean surface = batch >= sim->volume.batches;
+            kestrel_points_tabulate(sim, surface ? &sim->surface : &sim->volume,
+                                    surface ? batch - sim->volume.batches : batch,
+                                    kestrel_simulation_work(sim));
+        }
+    }
+    if (sim->residual || sim->face_background_gradient) {
+        double *u = kestrel_simulation_borrow(sim);
+        double *unused = kestrel_simulation_borrow(sim);
+        memcpy(u, sim->volume.field[FIELD_BACKGROUND]->data,
+               sim->volume.tiles * sim->grid->length * sizeof(double));
+        kestrel_simulation_pass(sim, &(Pass){{u},
+                                             .time = sim->problem.start_time,
+                                             .raw = TRUE,
+                                             .out = sim->residual ? sim->residual : unused});
+        kestrel_buffers_return(&sim->buffers, &u);
+        kestrel_buffers_return(&sim->buffers, &unused);
+    }
+    if (sim->face_background_gradient) {
+        memcpy(sim->face_background_gradient, sim->face_gradient,
+               3 * sim->surface.tiles * sim->grid->length * sizeof(double));
+    }
+}

@@ -1,1 +1,0 @@
-core_sources += files('plot.c', 'sheet.c', 'trace.c')

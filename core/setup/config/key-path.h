@@ -1,0 +1,27 @@
+/* Keys by their whole names, section.key or section.key.item, and configs that vary them. */
+#ifndef KESTREL_CONFIG_KEY_PATH_H
+#define KESTREL_CONFIG_KEY_PATH_H
+
+#include "setup/config/config.h"
+
+typedef struct {
+    const char *name; /* as written */
+    const char *section, *key;
+    int item;                   /* of a list, from 0; or −1 for the whole value */
+    KestrelParameter parameter; /* of one value */
+} KestrelKeyPath;
+
+/* Fills in the rest from the name. Errors give the cause alone. */
+gboolean kestrel_key_path_read(KestrelKeyPath *path, const KestrelConfig *config, GError **error);
+/* Refuses `path` if one of those from `paths` up to it names the same value. */
+gboolean kestrel_key_path_check_overlap(const KestrelKeyPath *paths, const KestrelKeyPath *path,
+                                        GError **error);
+
+/* The list in `source` that `path` is an item of, with texts[k] for each paths[k] that is too. */
+char *kestrel_key_path_list(const KestrelConfig *source, const KestrelKeyPath *path,
+                            const KestrelKeyPath *paths, size_t count, const char *const *texts);
+/* A copy of the validated `source` in which paths[k] has the value texts[k]. Thread-safe. */
+KestrelConfig *kestrel_config_vary(const KestrelConfig *source, const KestrelKeyPath *paths,
+                                   size_t count, const char *const *texts);
+
+#endif

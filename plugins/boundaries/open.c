@@ -1,0 +1,23 @@
+/* No outer boundary. Along a complex ray, outgoing waves decay before they reach its end. */
+#include <kestrel/boundary.h>
+
+static const KestrelParameter parameters[] = {
+    {"angle", KESTREL_REAL, .fallback = "39", .range = "[15, 44]",
+     .help = "Of the ray, in degrees. A decaying mode is seen if its rate over its frequency is "
+             "below the tangent of this"},
+    {"length", KESTREL_REAL, .range = "(0, inf)",
+     .help = "Of the ray. Eigenvalues below 4/length are not seen. By default 6000 M"},
+    {0},
+};
+
+static void exterior(const KestrelSection *section, KestrelExterior *ray) {
+    ray->angle = kestrel_get_real(section, "angle") * G_PI / 180;
+    ray->length = kestrel_has(section, "length") ? kestrel_get_real(section, "length") : 0;
+}
+
+static const KestrelBoundary methods = {.exterior = exterior};
+
+KESTREL_PLUGIN(
+    KESTREL_BOUNDARY, methods, .name = "open",
+    .summary = "No outer boundary, by exterior complex scaling; for modes, sweep and optimize",
+    .parameters = parameters, .provides = "exterior", .since = 2, .by_default = TRUE);

@@ -1,0 +1,3 @@
+foreach name : ['exponential-filter', 'spherical-filter']
+  plugins += {name: files(name + '.c')}
+endforeach

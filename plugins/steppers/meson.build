@@ -1,0 +1,3 @@
+foreach name : ['dormand-prince', 'low-storage-rk4', 'rk4', 'ssp-rk3']
+  plugins += {name: files(name + '.c')}
+endforeach
