@@ -6,7 +6,7 @@ core_sources += files(
   'estimate/estimate.c', 'estimate/rate.c', 'estimate/scan.c',
   'measure/measure.c',
   'modes/command.c', 'modes/convergence.c', 'modes/eigenfunction.c', 'modes/leading-modes.c',
-  'modes/plan.c', 'modes/radial.c', 'modes/resolutions.c', 'modes/store.c', 'modes/summary.c',
+  'modes/plan.c', 'modes/plot.c', 'modes/radial.c', 'modes/resolutions.c', 'modes/store.c', 'modes/summary.c',
   'optimize/descent.c', 'optimize/optimize.c', 'optimize/report.c', 'optimize/space.c',
   'run/checkpoint.c', 'run/evolution.c', 'run/fields-file.c', 'run/recorder.c', 'run/report.c',
   'run/resume.c', 'run/roughness.c', 'run/run.c', 'run/series-file.c', 'run/series.c',
