@@ -4,6 +4,12 @@
 
 #include "commands/compare/verdict.h"
 
+#define KESTREL_COMPARE_TABLE "compare.csv"
+#define KESTREL_COMPARE_SERIES "series.csv"
+
+/* What the column `run` of the series calls a run. */
+char *kestrel_compare_label(const char *method, int points);
+
 JsonObject *kestrel_compare_summary(const KestrelAgreement *verdict);
 /* Writes compare.csv, series.csv and compare.h5. */
 gboolean kestrel_compare_store(const char *folder, const KestrelConfig *config,

@@ -1,16 +1,12 @@
-/* The files and plots of a comparison. */
+/* The files of a comparison. */
 #include "commands/compare/report.h"
-#include "io/plot/plot.h"
 #include "io/storage/csv.h"
 #include "io/storage/hdf5.h"
 #include "io/storage/output.h"
 #include "support/base/json.h"
 #include <math.h>
 
-#define TABLE "compare.csv"
-#define SERIES "series.csv"
-
-static char *label_of(const char *method, int points) {
+char *kestrel_compare_label(const char *method, int points) {
     return g_strdup_printf("%s %d", method, points);
 }
 
@@ -33,14 +29,14 @@ static gboolean write_table(const char *folder, JsonArray *runs, GError **error)
         }
         kestrel_csv_end_row(csv);
     }
-    return kestrel_output_write(folder, TABLE, csv->str, csv->len, error);
+    return kestrel_output_write(folder, KESTREL_COMPARE_TABLE, csv->str, csv->len, error);
 }
 
 static void add_history(GString *csv, const KestrelAgreement *verdict,
                         const KestrelComparedRun *run) {
     const KestrelSamples *answer =
         verdict->best && !verdict->exact ? &kestrel_ladder_finest(verdict->best)->energy : NULL;
-    g_autofree char *label = label_of(run->method, run->points);
+    g_autofree char *label = kestrel_compare_label(run->method, run->points);
     for (size_t i = 0; i < run->energy.count; i++) {
         const double energy = run->energy.values[i];
         kestrel_csv_real(csv, run->time.values[i]);
@@ -84,66 +80,5 @@ gboolean kestrel_compare_store(const char *folder, const KestrelConfig *config,
     }
     return kestrel_hdf5_commit(file, error) &&
            write_table(folder, kestrel_json_array(summary, "runs"), error) &&
-           kestrel_output_write(folder, SERIES, csv->str, csv->len, error);
-}
-
-/* ---- Plots ---- */
-
-static gboolean plot_convergence(const char *folder, JsonObject *summary, GError **error) {
-    g_autoptr(GList) names = json_object_get_members(kestrel_json_object(summary, "methods"));
-    g_autoptr(GArray) curves = g_array_new(FALSE, FALSE, sizeof(KestrelCurve));
-    g_autoptr(GPtrArray) titles = g_ptr_array_new_with_free_func(g_free);
-    for (const GList *name = names; name; name = name->next) {
-        char *title = g_strconcat(name->data, ", change from the coarser run", NULL);
-        g_ptr_array_add(titles, title);
-        const KestrelCurve pair[] = {
-            {TABLE, "points", "difference", NULL, name->data, KESTREL_LINES_POINTS, "method",
-             name->data},
-            {TABLE, "points", "change", NULL, title, KESTREL_POINTS, "method", name->data},
-        };
-        g_array_append_vals(curves, pair, G_N_ELEMENTS(pair));
-    }
-    g_autofree char *title =
-        g_strconcat("Difference from ",
-                    json_object_get_string_member_with_default(summary, "reference", ""), NULL);
-    const KestrelPlot plot = {"convergence",
-                              title,
-                              "points",
-                              "relative difference of the fields",
-                              .log_x = TRUE,
-                              .log_y = TRUE,
-                              .curves = &g_array_index(curves, KestrelCurve, 0),
-                              .count = curves->len};
-    return kestrel_plot_draw(folder, &plot, error);
-}
-
-static gboolean plot_histories(const char *folder, JsonArray *runs, const char *column,
-                               KestrelPlot plot, GError **error) {
-    plot.count = json_array_get_length(runs);
-    g_autofree KestrelCurve *curves = g_new(KestrelCurve, plot.count);
-    g_autoptr(GPtrArray) labels = g_ptr_array_new_with_free_func(g_free);
-    const char *first = NULL;
-    for (guint i = 0; i < plot.count; i++) {
-        JsonObject *run = json_array_get_object_element(runs, i);
-        const char *method = json_object_get_string_member(run, "method");
-        char *label = label_of(method, (int)json_object_get_int_member(run, "points"));
-        g_ptr_array_add(labels, label);
-        first = first ? first : method;
-        const KestrelStyle style = g_strcmp0(method, first) == 0 ? KESTREL_LINES : KESTREL_DASHES;
-        curves[i] = (KestrelCurve){SERIES, "time", column, NULL, label, style, "run", label};
-    }
-    plot.curves = curves;
-    plot.x_label = "time";
-    plot.log_y = TRUE;
-    return kestrel_plot_draw(folder, &plot, error);
-}
-
-gboolean kestrel_compare_plot(const char *folder, JsonObject *summary, GError **error) {
-    JsonArray *runs = kestrel_json_array(summary, "runs");
-    const KestrelPlot energy = {"history", "Energy of the perturbation", .y_label = "energy"};
-    const KestrelPlot difference = {"history-difference", "Energy against that of the reference",
-                                    .y_label = "relative difference"};
-    return plot_convergence(folder, summary, error) &&
-           plot_histories(folder, runs, "energy", energy, error) &&
-           plot_histories(folder, runs, "energy_difference", difference, error);
+           kestrel_output_write(folder, KESTREL_COMPARE_SERIES, csv->str, csv->len, error);
 }

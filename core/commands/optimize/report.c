@@ -1,7 +1,6 @@
 #include "commands/optimize/report.h"
 
 #include "commands/measure/measure.h"
-#include "io/plot/plot.h"
 #include "io/storage/csv.h"
 #include "io/storage/output.h"
 #include "runtime/job/warnings.h"
@@ -222,40 +221,4 @@ void kestrel_optimize_format(JsonObject *summary, GString *text) {
         g_string_append_printf(text, "Verdict of modes there: %s\n",
                                json_object_get_string_member(summary, "stability"));
     }
-}
-
-static gboolean plot_minima(const char *folder, const char *name, GError **error) {
-    const KestrelCurve curves[] = {
-        {"searches.csv", name, "growth_rate", .title = "rough searches", KESTREL_POINTS, "stage",
-         "search"},
-        {"searches.csv", name, "growth_rate", .title = "refined", KESTREL_POINTS, "stage",
-         "refine"},
-        {"searches.csv", name, "growth_rate", .title = "winner", KESTREL_POINTS, "stage", "winner"},
-    };
-    g_autofree char *file = g_strconcat("minima-", name, NULL);
-    g_strcanon(file, G_CSET_a_2_z G_CSET_DIGITS "_-", '-');
-    const KestrelPlot plot = {file,
-                              "Where the local searches ended",
-                              name,
-                              "growth rate",
-                              .curves = curves,
-                              .count = G_N_ELEMENTS(curves)};
-    return kestrel_plot_draw(folder, &plot, error);
-}
-
-gboolean kestrel_optimize_plot(const char *folder, JsonObject *summary, GError **error) {
-    g_autoptr(GList) names = json_object_get_members(kestrel_json_object(summary, "parameters"));
-    for (const GList *name = names; name; name = name->next) {
-        if (!plot_minima(folder, name->data, error)) {
-            return FALSE;
-        }
-    }
-    const KestrelCurve curves[] = {
-        {"history.csv", "evaluation", "excess", .title = "rough searches", KESTREL_POINTS, "stage",
-         "search"},
-    };
-    const KestrelPlot plot = {
-        "history",     "The descents",   "evaluation", "growth rate above the winner's",
-        .log_y = TRUE, .curves = curves, .count = 1};
-    return kestrel_plot_draw(folder, &plot, error);
 }

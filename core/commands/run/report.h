@@ -4,6 +4,9 @@
 
 #include <json-glib/json-glib.h>
 
+/* Appends "rate ± error", with the digits that the error leaves meaningful, and one more. */
+void kestrel_report_rate(GString *text, double rate, double error);
+
 void kestrel_report_format(JsonObject *summary, GString *text);
 gboolean kestrel_report_plot(const char *folder, JsonObject *summary, GError **error);
 

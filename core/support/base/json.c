@@ -31,6 +31,23 @@ double kestrel_json_get_real(JsonObject *object, const char *key) {
     return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_double(node) : NAN;
 }
 
+gboolean kestrel_json_get_reals(JsonObject *object, const char *key, double *values, size_t count) {
+    JsonNode *node = json_object_get_member(object, key);
+    JsonArray *array = node && JSON_NODE_HOLDS_ARRAY(node) ? json_node_get_array(node) : NULL;
+    if (!array || json_array_get_length(array) != count) {
+        return FALSE;
+    }
+    for (guint i = 0; i < count; i++) {
+        values[i] = json_array_get_double_element(array, i);
+    }
+    return TRUE;
+}
+
+const char *kestrel_json_get_text(JsonObject *object, const char *key) {
+    JsonNode *node = json_object_get_member(object, key);
+    return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_string(node) : NULL;
+}
+
 const char *kestrel_json_get_reason(JsonObject *object, const char *key) {
     JsonNode *reasons = json_object_get_member(object, "reasons");
     if (!reasons || !JSON_NODE_HOLDS_OBJECT(reasons)) {

@@ -13,7 +13,10 @@ void kestrel_json_set_missing(JsonObject *object, const char *key, const char *r
 
 /* NaN if it is null or absent. */
 double kestrel_json_get_real(JsonObject *object, const char *key);
-/* NULL if there is none. */
+/* FALSE unless the member is a list of `count` numbers. */
+gboolean kestrel_json_get_reals(JsonObject *object, const char *key, double *values, size_t count);
+/* Each is NULL if there is none. */
+const char *kestrel_json_get_text(JsonObject *object, const char *key);
 const char *kestrel_json_get_reason(JsonObject *object, const char *key);
 
 /* The member, which is made if absent. `object` owns it. */
