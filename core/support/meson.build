@@ -1,6 +1,6 @@
 core_sources += files(
   'base/error.c', 'base/json.c', 'base/memory.c', 'base/table-text.c',
-  'parallel/communicator.c', 'parallel/launch.c', 'parallel/messages.c',
+  'parallel/communicator.c', 'parallel/launch.c',
   'simd/choose.c',
 )
 

@@ -89,7 +89,8 @@ static void a_newer_format_is_refused(void) {
 
 static gboolean write_zeros(const char *name, size_t count, GError **error) {
     g_autofree double *zeros = g_new0(double, count);
-    g_autoptr(KestrelHdf5) file = kestrel_hdf5_create_sealed(folder, name, NULL, error);
+    g_autoptr(KestrelHdf5) file =
+        kestrel_hdf5_create_sealed(folder, name, "previous.h5", NULL, error);
     if (!file) {
         return FALSE;
     }

@@ -1,5 +1,5 @@
 /* Ranges give the numbers that a user would have typed. */
-#include "setup/config/range.h"
+#include "setup/config/key-path.h"
 #include "setup/schema/value.h"
 #include "support/suite.h"
 #include <string.h>

@@ -1,7 +1,5 @@
 /* The `kestrel` command: options in, a table or JSON and an exit code out. */
-#include "app/cli/console.h"
-#include "app/cli/process.h"
-#include "app/cli/tools.h"
+#include "app/cli/cli.h"
 #include "app/task/task.h"
 #include "support/base/json.h"
 #include "support/parallel/launch.h"

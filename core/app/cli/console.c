@@ -1,4 +1,4 @@
-#include "app/cli/console.h"
+#include "app/cli/cli.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "app/cli/options.h"
+#include "app/cli/cli.h"
 
 #include "app/task/task.h"
 #include "setup/schema/value.h"

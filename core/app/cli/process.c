@@ -1,4 +1,4 @@
-#include "app/cli/process.h"
+#include "app/cli/cli.h"
 
 #include <fcntl.h>
 #include <signal.h>

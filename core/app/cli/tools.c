@@ -1,6 +1,5 @@
-#include "app/cli/tools.h"
+#include "app/cli/cli.h"
 
-#include "app/cli/console.h"
 #include "app/reference/reference.h"
 #include "app/scaffold/scaffold.h"
 #include "app/task/task.h"

@@ -115,7 +115,7 @@ char **kestrel_description_facts(JsonObject *description) {
     g_autoptr(GStrvBuilder) facts = g_strv_builder_new();
     for (size_t k = 0; k < G_N_ELEMENTS(keys); k++) {
         JsonArray *list = json_object_has_member(description, keys[k])
-                              ? json_object_get_array_member(description, keys[k])
+                              ? kestrel_json_array(description, keys[k])
                               : NULL;
         if (!list || json_array_get_length(list) == 0) {
             continue;

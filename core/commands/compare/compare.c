@@ -4,7 +4,6 @@
 #include "commands/run/run.h"
 #include "io/storage/output.h"
 #include "runtime/cases/cases.h"
-#include "runtime/job/inputs.h"
 #include <math.h>
 #include <string.h>
 
@@ -205,9 +204,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     g_autoptr(GArray) methods = g_array_new(FALSE, FALSE, sizeof(KestrelLadder));
     g_autoptr(GArray) step_checked = g_array_new(FALSE, FALSE, sizeof(KestrelLadder *));
     Comparison comparison = {job, plan, costs, 0, trials, methods, step_checked};
-    if (!check_runs(&comparison, error) ||
-        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error) ||
-        !kestrel_inputs_keep(job, error)) {
+    if (!check_runs(&comparison, error)) {
         return NULL;
     }
     const KestrelRound round = {"compare",

@@ -128,14 +128,6 @@ static void describe_grid(JsonObject *result, const KestrelSimulation *simulatio
     json_object_set_int_member(result, "order", kestrel_simulation_order(simulation));
 }
 
-static void copy_real(JsonObject *to, JsonObject *from, const char *key) {
-    const char *reason = kestrel_json_get_reason(from, key);
-    kestrel_json_set_real(to, key, kestrel_json_get_real(from, key));
-    if (reason && json_object_get_null_member(to, key)) {
-        kestrel_json_set_missing(to, key, reason);
-    }
-}
-
 JsonObject *kestrel_compared_run_evolve(const KestrelJob *job, const KestrelConfig *config,
                                         GError **error) {
     KestrelJob inner = *job;
@@ -157,8 +149,9 @@ JsonObject *kestrel_compared_run_evolve(const KestrelJob *job, const KestrelConf
     }
     JsonObject *result = json_object_new();
     describe_grid(result, simulation);
-    copy_real(result, summary, "time_step");
-    copy_real(result, summary, "growth_rate");
+    kestrel_json_copy(result, summary, "time_step");
+    kestrel_json_set_real_or(result, "growth_rate", kestrel_json_get_real(summary, "growth_rate"),
+                             kestrel_json_get_reason(summary, "growth_rate"));
     kestrel_warnings_copy(result, summary);
     set_column(result, "time", series, 0);
     set_column(result, "energy", series, kestrel_series_find(series, KESTREL_COLUMN_ENERGY));
@@ -186,7 +179,7 @@ void kestrel_compared_run_read(KestrelComparedRun *trial, JsonObject *result) {
         .method = trial->method,
         .points = trial->points,
         .result = result,
-        .failure = json_object_get_string_member_with_default(result, "failure", NULL),
+        .failure = kestrel_json_get_text(result, "failure"),
         .order = (int)json_object_get_int_member(result, "order"),
         /* Release 1 had one stepper, of fourth order. */
         .time_order = (int)json_object_get_int_member_with_default(result, "time_order", 4),

@@ -1,7 +1,7 @@
 #include "commands/compare/plan.h"
 
 #include "numerics/simulation/simulation.h"
-#include "setup/config/range.h"
+#include "setup/config/key-path.h"
 #include "setup/schema/typed.h"
 #include "setup/schema/value.h"
 #include <math.h>
@@ -47,7 +47,7 @@ static const KestrelParameter *points_parameter(const KestrelConfig *config, con
 }
 
 static int compare_ints(const void *a, const void *b) {
-    return (*(const int *)a > *(const int *)b) - (*(const int *)a < *(const int *)b);
+    return *(const int *)a - *(const int *)b;
 }
 
 static gboolean add_points(GArray *points, const KestrelParameter *parameter, const char *text,

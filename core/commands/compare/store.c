@@ -11,21 +11,18 @@ char *kestrel_compare_label(const char *method, int points) {
 }
 
 static gboolean write_table(const char *folder, JsonArray *runs, GError **error) {
-    static const char *const texts[] = {"method", "status"};
-    static const char *const reals[] = {"points", "difference",        "change",      "order",
-                                        "energy", "energy_difference", "growth_rate", "time_step"};
+    static const char *const reals[] = {"points",      "difference", "change",
+                                        "order",       "energy",     "energy_difference",
+                                        "growth_rate", "time_step",  NULL};
+    g_autofree char *names = g_strjoinv(",", (char **)reals);
     g_autoptr(GString) csv = g_string_new(NULL);
-    for (guint row = 0; row <= json_array_get_length(runs); row++) {
-        JsonObject *run = row > 0 ? json_array_get_object_element(runs, row - 1) : NULL;
-        for (size_t c = 0; c < G_N_ELEMENTS(texts); c++) {
-            kestrel_csv_text(csv, run ? json_object_get_string_member(run, texts[c]) : texts[c]);
-        }
-        for (size_t c = 0; c < G_N_ELEMENTS(reals); c++) {
-            if (run) {
-                kestrel_csv_real(csv, kestrel_json_get_real(run, reals[c]));
-            } else {
-                kestrel_csv_text(csv, reals[c]);
-            }
+    g_string_printf(csv, "method,status,%s\n", names);
+    for (guint row = 0; row < json_array_get_length(runs); row++) {
+        JsonObject *run = json_array_get_object_element(runs, row);
+        kestrel_csv_text(csv, kestrel_json_get_text(run, "method"));
+        kestrel_csv_text(csv, kestrel_json_get_text(run, "status"));
+        for (const char *const *key = reals; *key; key++) {
+            kestrel_csv_real(csv, kestrel_json_get_real(run, *key));
         }
         kestrel_csv_end_row(csv);
     }
@@ -66,12 +63,7 @@ gboolean kestrel_compare_store(const char *folder, const KestrelConfig *config,
     if (!file) {
         return FALSE;
     }
-    g_autoptr(GString) csv = g_string_new(NULL);
-    const char *const header[] = {"time", "energy", "energy_difference", "run"};
-    for (size_t c = 0; c < G_N_ELEMENTS(header); c++) {
-        kestrel_csv_text(csv, header[c]);
-    }
-    kestrel_csv_end_row(csv);
+    g_autoptr(GString) csv = g_string_new("time,energy,energy_difference,run\n");
     for (const KestrelLadder *m = verdict->methods; m < verdict->methods + verdict->count; m++) {
         for (const KestrelComparedRun *run = m->runs; run < m->runs + m->count; run++) {
             add_history(csv, verdict, run);

@@ -1,26 +1,21 @@
 /* A verdict for programs and for people. */
 #include "commands/compare/report.h"
 #include "runtime/job/warnings.h"
+#include "setup/schema/value.h"
 #include "support/base/json.h"
 #include <math.h>
-
-static void set_real(JsonObject *object, const char *key, double value, const char *otherwise) {
-    if (isfinite(value)) {
-        kestrel_json_set_real(object, key, value);
-    } else {
-        kestrel_json_set_missing(object, key, otherwise);
-    }
-}
 
 static void add_energy(JsonObject *entry, const KestrelAgreement *verdict,
                        const KestrelComparedRun *run) {
     const gboolean has = run->energy.count > 0 && !run->failure;
     const char *lack = run->failure ? run->failure : "no diagnostic gives an energy";
-    set_real(entry, "energy", has ? run->energy.values[run->energy.count - 1] : NAN, lack);
-    set_real(entry, "energy_difference", kestrel_agreement_energy_difference(verdict, run),
-             !has             ? lack
-             : verdict->exact ? "the energy of the exact solution is zero"
-                              : "there is no energy to compare with");
+    kestrel_json_set_real_or(entry, "energy", has ? run->energy.values[run->energy.count - 1] : NAN,
+                             lack);
+    kestrel_json_set_real_or(entry, "energy_difference",
+                             kestrel_agreement_energy_difference(verdict, run),
+                             !has             ? lack
+                             : verdict->exact ? "the energy of the exact solution is zero"
+                                              : "there is no energy to compare with");
 }
 
 static JsonObject *describe_run(const KestrelAgreement *verdict, const KestrelLadder *method,
@@ -29,23 +24,25 @@ static JsonObject *describe_run(const KestrelAgreement *verdict, const KestrelLa
     JsonObject *entry = json_object_new();
     json_object_set_string_member(entry, "method", run->method);
     json_object_set_int_member(entry, "points", run->points);
-    json_object_set_member(entry, "shape", json_object_dup_member(run->result, "shape"));
+    kestrel_json_copy(entry, run->result, "shape");
     json_object_set_string_member(entry, "status", run->failure ? "blow-up" : "ok");
-    set_real(entry, "difference", kestrel_agreement_distance(verdict, run) / verdict->scale,
-             run->failure ? run->failure : "the finest run of every method blew up");
-    set_real(entry, "change",
-             index > 0 ? kestrel_samples_distance(&run->fields, &run[-1].fields) / verdict->scale
-                       : NAN,
-             index > 0 ? "a run blew up" : "there is no coarser run");
-    set_real(entry, "order", kestrel_agreement_order(verdict, method, index),
-             index < (kestrel_agreement_knows_errors(verdict, method) ? 1U : 2U)
-                 ? "there are too few coarser runs"
-                 : "the differences are rounding errors, or a run blew up");
+    kestrel_json_set_real_or(
+        entry, "difference", kestrel_agreement_distance(verdict, run) / verdict->scale,
+        run->failure ? run->failure : "the finest run of every method blew up");
+    kestrel_json_set_real_or(
+        entry, "change",
+        index > 0 ? kestrel_samples_distance(&run->fields, &run[-1].fields) / verdict->scale : NAN,
+        index > 0 ? "a run blew up" : "there is no coarser run");
+    kestrel_json_set_real_or(entry, "order", kestrel_agreement_order(verdict, method, index),
+                             index < (kestrel_agreement_knows_errors(verdict, method) ? 1U : 2U)
+                                 ? "there are too few coarser runs"
+                                 : "the differences are rounding errors, or a run blew up");
     add_energy(entry, verdict, run);
     const char *no_rate = kestrel_json_get_reason(run->result, "growth_rate");
-    set_real(entry, "growth_rate", kestrel_json_get_real(run->result, "growth_rate"),
-             no_rate ? no_rate : "the run gives none");
-    set_real(entry, "time_step", run->time_step, "the run took no step");
+    kestrel_json_set_real_or(entry, "growth_rate",
+                             kestrel_json_get_real(run->result, "growth_rate"),
+                             no_rate ? no_rate : "the run gives none");
+    kestrel_json_set_real_or(entry, "time_step", run->time_step, "the run took no step");
     return entry;
 }
 
@@ -63,18 +60,16 @@ static void add_method(JsonObject *summary, const KestrelAgreement *verdict,
     }
     JsonObject *entry = kestrel_json_object(kestrel_json_object(summary, "methods"), name);
     json_object_set_boolean_member(entry, "converges", method->converges);
-    set_real(entry, "error", method->error / verdict->scale,
-             method->count == 1 ? "one run gives no estimate" : "the method does not converge");
-    set_real(entry, "design_order", method->runs->order > 0 ? (double)method->runs->order : NAN,
-             "the method is spectral");
+    kestrel_json_set_real_or(entry, "error", method->error / verdict->scale,
+                             method->count == 1 ? "one run gives no estimate"
+                                                : "the method does not converge");
+    kestrel_json_set_real_or(entry, "design_order",
+                             method->runs->order > 0 ? (double)method->runs->order : NAN,
+                             "the method is spectral");
     json_object_set_string_member(entry, "orders_from", known ? "difference" : "change");
 }
 
-static char *describe_reference(const KestrelAgreement *verdict) {
-    if (verdict->exact || !verdict->best) {
-        return g_strdup(verdict->exact ? "the exact solution" : "nothing");
-    }
-    const KestrelComparedRun *run = kestrel_ladder_finest(verdict->best);
+static char *name_of(const KestrelComparedRun *run) {
     return g_strdup_printf("%s at %d points", run->method, run->points);
 }
 
@@ -84,7 +79,7 @@ static void add_warnings(JsonObject *summary, const KestrelAgreement *verdict) {
     for (const KestrelLadder *m = verdict->methods; m < verdict->methods + verdict->count; m++) {
         for (const KestrelComparedRun *run = m->runs; run < m->runs + m->count; run++) {
             g_ptr_array_add(results, run->result);
-            g_ptr_array_add(labels, g_strdup_printf("%s at %d points", run->method, run->points));
+            g_ptr_array_add(labels, name_of(run));
         }
     }
     kestrel_warnings_gather(summary, (JsonObject *const *)results->pdata,
@@ -98,12 +93,15 @@ JsonObject *kestrel_compare_summary(const KestrelAgreement *verdict) {
     for (guint i = 0; i < verdict->objections->len; i++) {
         json_array_add_string_element(objections, verdict->objections->pdata[i]);
     }
-    g_autofree char *reference = describe_reference(verdict);
+    g_autofree char *reference = verdict->exact  ? g_strdup("the exact solution")
+                                 : verdict->best ? name_of(kestrel_ladder_finest(verdict->best))
+                                                 : g_strdup("nothing");
     json_object_set_string_member(summary, "reference", reference);
     json_object_set_string_member(summary, "relative_to",
                                   verdict->unperturbed ? "background" : "perturbation");
     kestrel_json_set_real(summary, "scale", verdict->scale);
-    set_real(summary, "rounding", verdict->rounding / verdict->scale, "every method blew up");
+    kestrel_json_set_real_or(summary, "rounding", verdict->rounding / verdict->scale,
+                             "every method blew up");
     for (size_t m = 0; m < verdict->count; m++) {
         add_method(summary, verdict, &verdict->methods[m]);
     }
@@ -114,11 +112,8 @@ JsonObject *kestrel_compare_summary(const KestrelAgreement *verdict) {
 
 static void append_real(GString *text, int width, const char *format, JsonObject *object,
                         const char *key) {
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
     const double value = kestrel_json_get_real(object, key);
-    g_string_append_printf(text, "%*s", width,
-                           isnan(value) ? "-"
-                                        : g_ascii_formatd(buffer, sizeof buffer, format, value));
+    g_string_append_printf(text, "%*s", width, isnan(value) ? "-" : KESTREL_ROUNDED(format, value));
 }
 
 static void format_runs(JsonArray *runs, GString *text) {

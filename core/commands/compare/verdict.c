@@ -1,5 +1,6 @@
 #include "commands/compare/verdict.h"
 
+#include "setup/schema/value.h"
 #include <float.h>
 #include <math.h>
 
@@ -46,23 +47,14 @@ static double order_of_three(const KestrelComparedRun *run) {
         (const double[]){distance(run - 2, run - 1), distance(run - 1, run)});
 }
 
-static void object(KestrelAgreement *verdict, const char *format, ...) G_GNUC_PRINTF(2, 3);
-static void object(KestrelAgreement *verdict, const char *format, ...) {
+G_GNUC_PRINTF(2, 3) static void object(KestrelAgreement *verdict, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     g_ptr_array_add(verdict->objections, g_strdup_vprintf(format, arguments));
     va_end(arguments);
 }
 
-typedef struct {
-    char text[G_ASCII_DTOSTR_BUF_SIZE];
-} Digits;
-
-static Digits digits(double value) {
-    Digits out;
-    g_ascii_formatd(out.text, sizeof out.text, "%.3g", value);
-    return out;
-}
+#define DIGITS(value) KESTREL_ROUNDED("%.3g", value)
 
 /* ---- Each method by itself ---- */
 
@@ -184,13 +176,13 @@ static void judge_method(KestrelAgreement *verdict, KestrelLadder *method) {
         object(verdict,
                "%s does not converge: it changes by %s between its last two runs, after %s between "
                "the two before",
-               run->method, digits(distance(run - 1, run) / verdict->scale).text,
-               digits(method->count > 2 ? distance(run - 2, run - 1) / verdict->scale : NAN).text);
+               run->method, DIGITS(distance(run - 1, run) / verdict->scale),
+               DIGITS(method->count > 2 ? distance(run - 2, run - 1) / verdict->scale : NAN));
     } else if (method->error > largest_error(verdict, method)) {
         object(verdict,
                "%s is not resolved: at %d points its estimated error is %s of the solution, which "
                "is above compare.tolerance",
-               run->method, run->points, digits(method->error / verdict->scale).text);
+               run->method, run->points, DIGITS(method->error / verdict->scale));
     } else {
         method->converges = TRUE;
     }
@@ -229,8 +221,8 @@ static void judge_pair(KestrelAgreement *verdict, const KestrelLadder *a, const 
     const double allowed = allowance(a) + allowance(b) + verdict->rounding;
     if (!(apart <= allowed)) {
         object(verdict, "%s and %s differ by %s, but their estimated errors allow only %s%s",
-               first->method, second->method, digits(apart / verdict->scale).text,
-               digits(allowed / verdict->scale).text,
+               first->method, second->method, DIGITS(apart / verdict->scale),
+               DIGITS(allowed / verdict->scale),
                MIN(a->count, b->count) == 1 ? "; a method with one run has no estimate" : "");
         return;
     }
@@ -242,7 +234,7 @@ static void judge_pair(KestrelAgreement *verdict, const KestrelLadder *a, const 
             verdict,
             "the fields of %s and %s agree, but their energies differ by %s, and their estimated "
             "errors allow only %s",
-            first->method, second->method, digits(energies).text, digits(allowed_energies).text);
+            first->method, second->method, DIGITS(energies), DIGITS(allowed_energies));
     }
 }
 
@@ -254,8 +246,8 @@ static void judge_against_answer(KestrelAgreement *verdict, const KestrelLadder 
     if (verdict->exact && error > allowance(method) + verdict->rounding) {
         object(verdict,
                "%s differs from the exact solution by %s, but its estimated error allows only %s",
-               run->method, digits(error / verdict->scale).text,
-               digits(allowance(method) / verdict->scale).text);
+               run->method, DIGITS(error / verdict->scale),
+               DIGITS(allowance(method) / verdict->scale));
     } else if (!method->at_floor && error > kestrel_agreement_distance(verdict, run - 1) + doubt) {
         object(verdict, "%s moves away from the answer as it is refined", run->method);
     }

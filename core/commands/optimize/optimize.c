@@ -5,9 +5,7 @@
 #include "commands/run/run.h"
 #include "io/storage/output.h"
 #include "runtime/cases/cases.h"
-#include "runtime/job/inputs.h"
 #include "support/base/json.h"
-#include "support/base/memory.h"
 #include <string.h>
 
 /* How many minima of a round are refined, and how far apart two must be to count as two. */
@@ -144,7 +142,7 @@ static size_t choose_finalists(int rank, const GPtrArray *ranked, double *points
     for (guint i = 0;
          i < ranked->len && !isnan(kestrel_json_get_real(ranked->pdata[i], "growth_rate")); i++) {
         double point[KESTREL_MAX_VARIED];
-        kestrel_optimize_point(ranked->pdata[i], point);
+        kestrel_json_get_reals(ranked->pdata[i], "point", point, rank);
         size_t twin = 0;
         while (twin < count && !are_near(rank, point, points + twin * rank)) {
             twin++;
@@ -254,9 +252,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     KestrelModesPlan plan;
     g_autoptr(KestrelSpace) space = kestrel_space_read(job->config, error);
     g_autoptr(KestrelConfig) accepted = space ? find_accepted(job, space, &plan, error) : NULL;
-    if (!kestrel_comm_agree(job->comm, accepted != NULL, error) || !space ||
-        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error) ||
-        !kestrel_inputs_keep(job, error)) {
+    if (!kestrel_comm_agree(job->comm, accepted != NULL, error) || !space) {
         return NULL;
     }
     g_autoptr(KestrelCases) cases = kestrel_cases_new(job, error);

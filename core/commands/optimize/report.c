@@ -4,16 +4,9 @@
 #include "io/storage/csv.h"
 #include "io/storage/output.h"
 #include "runtime/job/warnings.h"
+#include "setup/schema/value.h"
 #include "support/base/json.h"
 #include <string.h>
-
-void kestrel_optimize_point(JsonObject *result, double point[KESTREL_MAX_VARIED]) {
-    JsonArray *array = json_object_get_array_member(result, "point");
-    memset(point, 0, sizeof(double) * KESTREL_MAX_VARIED);
-    for (guint axis = 0; axis < json_array_get_length(array); axis++) {
-        point[axis] = json_array_get_double_element(array, axis);
-    }
-}
 
 static gboolean lists(JsonObject *object, const char *key, const char *name) {
     JsonArray *names = kestrel_json_array(object, key);
@@ -26,31 +19,22 @@ static gboolean lists(JsonObject *object, const char *key, const char *name) {
 
 static void set_check(const KestrelOptimum *optimum, JsonObject *summary) {
     JsonObject *found = json_object_get_object_member(optimum->winner, "check");
-    const char *reason = json_object_get_string_member_with_default(found, "reason", NULL);
-    const double rate = kestrel_json_get_real(found, "growth_rate");
+    const char *reason = kestrel_json_get_text(found, "reason");
     const double error = kestrel_json_get_real(found, "error");
-    if (isnan(rate)) {
-        kestrel_json_set_missing(summary, "growth_rate", reason);
-    } else {
-        kestrel_json_set_real(summary, "growth_rate", rate);
-    }
+    kestrel_json_set_real_or(summary, "growth_rate", kestrel_json_get_real(found, "growth_rate"),
+                             reason);
     if (!isnan(error)) {
         kestrel_json_set_real(summary, "growth_rate_error", error);
     }
-    if (json_object_has_member(found, "stability")) {
-        json_object_set_member(summary, "stability", json_object_dup_member(found, "stability"));
-    }
+    kestrel_json_copy(summary, found, "stability");
     kestrel_warnings_gather(summary, &found, (const char *const[]){"at the best point"}, 1);
     JsonObject *check = kestrel_json_object(summary, "check");
-    json_object_set_boolean_member(check, "passed",
-                                   json_object_get_boolean_member(found, "passed"));
+    kestrel_json_copy(check, found, "passed");
     kestrel_json_set_real(check, "searched_growth_rate",
                           kestrel_json_get_real(optimum->winner, "growth_rate"));
-    if (reason) {
-        json_object_set_string_member(check, "reason", reason);
-    }
+    kestrel_json_copy(check, found, "reason");
     if (json_object_get_int_member(found, "points") > 0) {
-        json_object_set_int_member(check, "points", json_object_get_int_member(found, "points"));
+        kestrel_json_copy(check, found, "points");
     }
     const KestrelModesPlan *plan = optimum->landscape.plan;
     gboolean checked[KESTREL_MAX_J + 1];
@@ -68,7 +52,7 @@ JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum) {
     json_object_set_string_member(summary, "measure", space->measure);
     set_check(optimum, summary);
     double point[KESTREL_MAX_VARIED];
-    kestrel_optimize_point(optimum->winner, point);
+    kestrel_json_get_reals(optimum->winner, "point", point, space->rank);
     JsonObject *parameters = kestrel_json_object(summary, "parameters");
     JsonArray *at_bounds = kestrel_json_array(summary, "at_bounds");
     JsonArray *no_effect = kestrel_json_array(summary, "no_effect");
@@ -104,11 +88,7 @@ static const char *stage_of(const KestrelOptimum *optimum, JsonObject *result) {
 static void searches_table(const KestrelOptimum *optimum, GString *csv) {
     const KestrelSpace *space = optimum->landscape.space;
     static const char *const numbers[] = {"round", "evaluations", "growth_rate"};
-    kestrel_csv_text(csv, "case");
-    kestrel_csv_text(csv, "stage");
-    for (size_t k = 0; k < G_N_ELEMENTS(numbers); k++) {
-        kestrel_csv_text(csv, numbers[k]);
-    }
+    g_string_append(csv, "case,stage,round,evaluations,growth_rate,");
     for (int axis = 0; axis < space->rank; axis++) {
         kestrel_csv_text(csv, space->axes[axis].name);
     }
@@ -121,7 +101,7 @@ static void searches_table(const KestrelOptimum *optimum, GString *csv) {
             kestrel_csv_real(csv, kestrel_json_get_real(result, numbers[k]));
         }
         double point[KESTREL_MAX_VARIED];
-        kestrel_optimize_point(result, point);
+        kestrel_json_get_reals(result, "point", point, space->rank);
         for (int axis = 0; axis < space->rank; axis++) {
             kestrel_csv_real(csv, kestrel_space_value(space, point, axis));
         }
@@ -155,19 +135,13 @@ gboolean kestrel_optimize_store(const KestrelOptimum *optimum, const char *folde
     searches_table(optimum, searches);
     history_table(optimum, history);
     double point[KESTREL_MAX_VARIED];
-    kestrel_optimize_point(optimum->winner, point);
+    kestrel_json_get_reals(optimum->winner, "point", point, optimum->landscape.space->rank);
     if (!kestrel_output_write(folder, "searches.csv", searches->str, searches->len, error) ||
         !kestrel_output_write(folder, "history.csv", history->str, history->len, error)) {
         return FALSE;
     }
     g_autofree char *best = kestrel_space_runnable(optimum->landscape.space, point, error);
     return best && kestrel_output_write(folder, "best.ini", best, strlen(best), error);
-}
-
-static void append_number(GString *text, const char *before, const char *format, double value) {
-    char number[G_ASCII_DTOSTR_BUF_SIZE];
-    g_string_append(text, before);
-    g_string_append(text, g_ascii_formatd(number, sizeof number, format, value));
 }
 
 static void format_check(JsonObject *check, GString *text) {
@@ -194,18 +168,16 @@ void kestrel_optimize_format(JsonObject *summary, GString *text) {
             g_string_append(text, " has no effect\n");
             continue;
         }
-        append_number(text, " ", "%.7g", kestrel_json_get_real(parameters, name->data));
-        g_string_append(text,
-                        lists(summary, "at_bounds", name->data) ? "   (at its bound)\n" : "\n");
+        g_string_append_printf(
+            text, " %s%s\n", KESTREL_ROUNDED("%.7g", kestrel_json_get_real(parameters, name->data)),
+            lists(summary, "at_bounds", name->data) ? "   (at its bound)" : "");
     }
-    if (kestrel_json_get_reason(summary, "growth_rate")) {
-        g_string_append(text, "\nNo growth rate");
-    } else {
-        append_number(text, "\nGrowth rate ", "%.6g",
-                      kestrel_json_get_real(summary, "growth_rate"));
-    }
-    if (json_object_has_member(summary, "growth_rate_error")) {
-        append_number(text, " +- ", "%.1e", kestrel_json_get_real(summary, "growth_rate_error"));
+    const double rate = kestrel_json_get_real(summary, "growth_rate");
+    const double error = kestrel_json_get_real(summary, "growth_rate_error");
+    g_string_append_printf(text, isnan(rate) ? "\nNo growth rate" : "\nGrowth rate %s",
+                           KESTREL_ROUNDED("%.6g", rate));
+    if (!isnan(error)) {
+        g_string_append_printf(text, " +- %s", KESTREL_ROUNDED("%.1e", error));
     }
     g_string_append_printf(text,
                            " by %s, after %" G_GINT64_FORMAT " evaluations in %" G_GINT64_FORMAT

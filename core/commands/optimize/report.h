@@ -12,8 +12,6 @@ typedef struct {
     int rounds;
 } KestrelOptimum;
 
-void kestrel_optimize_point(JsonObject *result, double point[KESTREL_MAX_VARIED]);
-
 JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum);
 /* Writes best.ini, searches.csv and history.csv. */
 gboolean kestrel_optimize_store(const KestrelOptimum *optimum, const char *folder, GError **error);

@@ -37,18 +37,15 @@ static gboolean read_interval(KestrelBound *bound, const KestrelParameter *targe
     bound->lower = value.reals[0];
     bound->upper = value.reals[1];
     kestrel_value_clear(&value);
-    return (bound->lower < bound->upper && isfinite(bound->upper - bound->lower)) ||
+    return (isfinite(bound->upper - bound->lower)) ||
            kestrel_fail(error, KESTREL_ERROR_INPUT, "needs a lower bound, and then a higher one");
 }
 
 static gboolean read_bound(KestrelSpace *space, int index, GError **error) {
+    const KestrelSection *section = kestrel_config_section(space->config, "optimize");
     KestrelKeyPath *axis = &space->axes[index];
     if (!strchr(axis->name, '.')) {
-        g_autoptr(GPtrArray) names = g_ptr_array_new_null_terminated(1, NULL, TRUE);
-        for (const KestrelParameter *parameter = parameters; parameter->name; parameter++) {
-            g_ptr_array_add(names, (char *)parameter->name);
-        }
-        g_autofree char *hint = kestrel_suggest(axis->name, (const char *const *)names->pdata);
+        g_autofree char *hint = kestrel_section_suggest(section, axis->name);
         return kestrel_fail(error, KESTREL_ERROR_INPUT,
                             "is neither a setting nor a key to vary, written as section.key; %s",
                             hint);
@@ -66,9 +63,8 @@ static gboolean read_bound(KestrelSpace *space, int index, GError **error) {
                             "only a key that holds one real number can be optimized; try the "
                             "values of this one with `kestrel sweep`");
     }
-    const char *text =
-        kestrel_get_text(kestrel_config_section(space->config, "optimize"), axis->name);
-    return read_interval(&space->bounds[index], &axis->parameter, text, error);
+    return read_interval(&space->bounds[index], &axis->parameter,
+                         kestrel_get_text(section, axis->name), error);
 }
 
 static gboolean read_bounds(KestrelSpace *space, const KestrelSection *section, GError **error) {

@@ -31,7 +31,7 @@ gboolean kestrel_checkpoint_write(KestrelEvolution *evolution, const GArray *sna
     const gboolean writer = kestrel_comm_rank(job->comm) == 0;
     g_autoptr(KestrelHdf5) file =
         writer ? kestrel_hdf5_create_sealed(kestrel_output_folder(job->output), KESTREL_CHECKPOINT,
-                                            job->config, error)
+                                            KESTREL_PREVIOUS_CHECKPOINT, job->config, error)
                : NULL;
     if (!kestrel_comm_agree(job->comm, !writer || file, error)) {
         return FALSE;
@@ -39,9 +39,8 @@ gboolean kestrel_checkpoint_write(KestrelEvolution *evolution, const GArray *sna
     if (writer) {
         write_position(evolution, snapshots, file);
     }
-    const gboolean ok =
-        kestrel_fields_write(evolution->simulation, "state", file, error) &&
-        (!writer || kestrel_hdf5_commit_keeping(file, KESTREL_PREVIOUS_CHECKPOINT, error));
+    const gboolean ok = kestrel_fields_write(evolution->simulation, "state", file, error) &&
+                        (!writer || kestrel_hdf5_commit(file, error));
     return kestrel_comm_agree(job->comm, ok, error);
 }
 
@@ -85,10 +84,9 @@ static gboolean read_position(KestrelEvolution *evolution, KestrelHdf5 *file, co
         return kestrel_fail(error, KESTREL_ERROR_INPUT, "%s is not the checkpoint of a run", path);
     }
     if (time > evolution->timetable.end) {
-        char text[G_ASCII_DTOSTR_BUF_SIZE];
         return kestrel_refuse(kestrel_config_section(evolution->job->config, "run"), "end_time",
                               error, "cannot resume: the run has already reached t = %s",
-                              kestrel_format_real(text, time));
+                              KESTREL_EXACT(time));
     }
     evolution->time = time;
     evolution->steps = (gint64)steps;

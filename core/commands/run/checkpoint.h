@@ -23,4 +23,17 @@ gboolean kestrel_checkpoint_load(KestrelEvolution *evolution, GArray *snapshots,
                                  const char *const *may_change, KestrelRecovery *recovery,
                                  GError **error);
 
+/* ---- What --resume allows, and when it has nothing to do ---- */
+
+/* The keys that may differ from the stored config, as kestrel_output_open takes them. */
+char **kestrel_resume_may_change(const KestrelConfig *config);
+
+/* The stored summary, marked "unchanged", if the folder holds this very run, finished; or NULL.
+ * Collective. */
+JsonObject *kestrel_resume_finished(const KestrelJob *job);
+
+/* A validated copy that lists no initial data. NULL if there are none, or if they may state an
+ * exact solution, which is needed at every time. */
+KestrelConfig *kestrel_resume_without_initial_data(const KestrelConfig *config);
+
 #endif

@@ -21,19 +21,14 @@ KestrelEvolution *kestrel_evolution_new(const KestrelJob *job, KestrelSimulation
         return NULL;
     }
     KestrelEvolution *evolution = g_new(KestrelEvolution, 1);
-    *evolution = (KestrelEvolution){job,
-                                    simulation,
-                                    timetable,
-                                    .time = timetable.start,
-                                    .series = kestrel_series_new(simulation, rows),
-                                    .measured = g_new(double, columns + 1)};
+    *evolution = (KestrelEvolution){job, simulation, timetable, .time = timetable.start,
+                                    .series = kestrel_series_new(simulation, rows)};
     return evolution;
 }
 
 void kestrel_evolution_free(KestrelEvolution *evolution) {
     if (evolution) {
         kestrel_series_free(evolution->series);
-        g_free(evolution->measured);
         g_free(evolution);
     }
 }
@@ -50,7 +45,8 @@ static void add_row(KestrelEvolution *evolution, gboolean closing) {
 }
 
 void kestrel_evolution_measure(KestrelEvolution *evolution) {
-    kestrel_simulation_measure(evolution->simulation, evolution->time, evolution->measured);
+    g_autofree double *unused = g_new(double, evolution->series->columns);
+    kestrel_simulation_measure(evolution->simulation, evolution->time, unused);
 }
 
 void kestrel_evolution_start(KestrelEvolution *evolution) {
@@ -80,11 +76,10 @@ static gboolean begin_leg(KestrelEvolution *evolution, GError **error) {
     const double longest = kestrel_simulation_time_step(evolution->simulation, from, to);
     const double steps = kestrel_steps_between(from, to, longest);
     if (!(longest > 0 && steps <= KESTREL_MAX_STEPS)) {
-        char text[G_ASCII_DTOSTR_BUF_SIZE];
         return kestrel_fail(error, KESTREL_ERROR_BLOW_UP,
                             "no time step is stable after t = %s; the background may be singular "
                             "there",
-                            kestrel_format_real(text, from));
+                            KESTREL_EXACT(from));
     }
     evolution->leg = (KestrelLeg){from, to, (gint64)steps};
     evolution->longest_step = fmax(evolution->longest_step, (to - from) / steps);

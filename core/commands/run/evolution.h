@@ -25,7 +25,6 @@ typedef struct {
 
     KestrelRowFunc observe; /* may be NULL */
     void *observer;
-    double *measured; /* room for a measurement that makes no row */
 } KestrelEvolution;
 
 /* Refuses bad input. Collective, like the rest. */

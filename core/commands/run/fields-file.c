@@ -25,6 +25,7 @@ static void widen(const int narrow[3], size_t wide[3]) {
 typedef struct {
     KestrelHdf5 *file;
     char **paths; /* of each component */
+    gboolean reads;
 } Transfer;
 
 static char **component_paths(const KestrelField *field) {
@@ -37,29 +38,19 @@ static char **component_paths(const KestrelField *field) {
     return paths;
 }
 
-/* The file keeps any failure for its commit. */
-static gboolean write_block(void *user, const KestrelBlock *block, double *values,
-                            G_GNUC_UNUSED GError **error) {
+/* A file that is written keeps any failure for its commit. */
+static gboolean transfer_block(void *user, const KestrelBlock *block, double *values,
+                               GError **error) {
     const Transfer *transfer = user;
     size_t start[3];
     size_t count[3];
     widen(block->start, start);
     widen(block->count, count);
     for (char **path = transfer->paths; *path; path++) {
-        kestrel_hdf5_write_block(transfer->file, *path, start, count, values);
-        values += count[0] * count[1] * count[2];
-    }
-    return TRUE;
-}
-
-static gboolean read_block(void *user, const KestrelBlock *block, double *values, GError **error) {
-    const Transfer *transfer = user;
-    size_t start[3];
-    size_t count[3];
-    widen(block->start, start);
-    widen(block->count, count);
-    for (char **path = transfer->paths; *path; path++) {
-        if (!kestrel_hdf5_read_block(transfer->file, *path, 3, start, count, values, error)) {
+        if (!transfer->reads) {
+            kestrel_hdf5_write_block(transfer->file, *path, start, count, values);
+        } else if (!kestrel_hdf5_read_block(transfer->file, *path, 3, start, count, values,
+                                            error)) {
             return FALSE;
         }
         values += count[0] * count[1] * count[2];
@@ -92,7 +83,7 @@ gboolean kestrel_fields_write(KestrelSimulation *simulation, const char *name, K
         kestrel_hdf5_write_texts(file, list, (const char *const *)names, (size_t)field->components);
     }
     Transfer transfer = {file, paths};
-    return kestrel_simulation_export(simulation, field, write_block, &transfer, error);
+    return kestrel_simulation_export(simulation, field, transfer_block, &transfer, error);
 }
 
 typedef struct {
@@ -182,6 +173,6 @@ gboolean kestrel_fields_check_state(const KestrelSimulation *simulation, Kestrel
 gboolean kestrel_fields_read_state(KestrelSimulation *simulation, KestrelHdf5 *file,
                                    GError **error) {
     g_auto(GStrv) paths = component_paths(kestrel_simulation_find(simulation, "state"));
-    Transfer transfer = {file, paths};
-    return kestrel_simulation_import(simulation, read_block, &transfer, error);
+    Transfer transfer = {file, paths, .reads = TRUE};
+    return kestrel_simulation_import(simulation, transfer_block, &transfer, error);
 }

@@ -27,4 +27,17 @@ gboolean kestrel_fields_check_state(const KestrelSimulation *simulation, Kestrel
 gboolean kestrel_fields_read_state(KestrelSimulation *simulation, KestrelHdf5 *file,
                                    GError **error);
 
+/* ---- XDMF, which tells ParaView and VisIt how to read such files. For rank 0. ---- */
+
+/* The cells of a grid in three dimensions, which all XDMF files in a folder share. It is written if
+ * it is missing. */
+#define KESTREL_XDMF_CELLS "cells.h5"
+
+/* Describes `count` files of an output folder, at these times, that hold `fields` (ends with NULL).
+ */
+gboolean kestrel_xdmf_write(const char *folder, const char *name,
+                            const KestrelSimulation *simulation, const char *const *fields,
+                            const char *const *files, const double *times, size_t count,
+                            GError **error);
+
 #endif

@@ -2,11 +2,8 @@
 
 #include "commands/run/checkpoint.h"
 #include "commands/run/fields-file.h"
-#include "commands/run/resume.h"
 #include "commands/run/series-file.h"
-#include "commands/run/xdmf.h"
 #include "io/storage/output.h"
-#include "runtime/job/inputs.h"
 #include "setup/schema/value.h"
 #include <math.h>
 #include <string.h>
@@ -201,18 +198,12 @@ static void begin(KestrelRecorder *recorder, KestrelRecovery recovery) {
         kestrel_evolution_start(evolution);
     }
     recorder->checkpoint_time = evolution->time;
-    if (recorder->writer && recorder->job->resume) {
-        char text[G_ASCII_DTOSTR_BUF_SIZE];
+    if (recorder->job->resume) {
         kestrel_job_notice(recorder->job, "%s t = %s",
                            recovery.loaded ? "resuming from the checkpoint at"
                                            : "no checkpoint to resume from; starting over at",
-                           kestrel_format_real(text, evolution->time));
+                           KESTREL_EXACT(evolution->time));
     }
-}
-
-static gboolean open_series(KestrelRecorder *recorder, GError **error) {
-    recorder->csv = kestrel_series_csv_open(recorder->folder, recorder->evolution->series, error);
-    return recorder->csv && publish(recorder, 0, error);
 }
 
 KestrelRecorder *kestrel_recorder_open(KestrelEvolution *evolution, const GError *no_start,
@@ -240,21 +231,18 @@ KestrelRecorder *kestrel_recorder_open(KestrelEvolution *evolution, const GError
                                                  &recovery, error)) ||
         (no_start && !recovery.loaded &&
          !kestrel_fail(error, no_start->code, "%s", no_start->message)) ||
-        !kestrel_output_open(job->output, job->config, may_change, error) ||
-        !kestrel_inputs_keep(job, error) ||
+        !kestrel_job_open(job, may_change, error) ||
         !agree(recorder, !recorder->writer || clear_stale_files(recorder, recovery, error),
                error)) {
         return NULL;
     }
     begin(recorder, recovery);
-    const gboolean ok =
-        (recovery.loaded || !recorder->snapshot_fields || write_snapshot(recorder, error)) &&
-        agree(recorder, !recorder->writer || open_series(recorder, error), error);
-    return ok ? g_steal_pointer(&recorder) : NULL;
-}
-
-static gboolean close_series(KestrelRecorder *recorder, GError **error) {
-    return kestrel_series_csv_sync(recorder->csv, error) && publish(recorder, 0, error);
+    gboolean ok = recovery.loaded || !recorder->snapshot_fields || write_snapshot(recorder, error);
+    if (ok && recorder->writer) {
+        recorder->csv = kestrel_series_csv_open(recorder->folder, evolution->series, error);
+        ok = recorder->csv && publish(recorder, 0, error);
+    }
+    return agree(recorder, ok, error) ? g_steal_pointer(&recorder) : NULL;
 }
 
 gboolean kestrel_recorder_close(KestrelRecorder *recorder, const GError *ending, GError **error) {
@@ -262,6 +250,9 @@ gboolean kestrel_recorder_close(KestrelRecorder *recorder, const GError *ending,
      * signal, time is short. */
     const gboolean blew_up = g_error_matches(ending, KESTREL_ERROR, KESTREL_ERROR_BLOW_UP);
     return (blew_up || write_checkpoint(recorder, 0, error)) &&
-           agree(recorder, !recorder->writer || close_series(recorder, error), error) &&
+           agree(recorder,
+                 !recorder->writer ||
+                     (kestrel_series_csv_sync(recorder->csv, error) && publish(recorder, 0, error)),
+                 error) &&
            ((ending && !blew_up) || write_final(recorder, error));
 }

@@ -1,21 +1,15 @@
 #include "commands/run/report.h"
 
+#include "setup/schema/value.h"
 #include "support/base/json.h"
 #include <math.h>
 #include <string.h>
 
-static void append_number(GString *text, int digits, double value) {
-    char format[8];
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
-    g_snprintf(format, sizeof format, "%%.%dg", digits);
-    g_string_append(text, g_ascii_formatd(buffer, sizeof buffer, format, value));
-}
-
 void kestrel_report_rate(GString *text, double rate, double error) {
     const double digits = floor(log10(fabs(rate))) - floor(log10(error)) + 2;
-    append_number(text, (int)fmin(fmax(digits, 2), 10), rate);
-    g_string_append(text, " ± ");
-    append_number(text, 2, error);
+    g_autofree char *format = g_strdup_printf("%%.%dg", (int)fmin(fmax(digits, 2), 10));
+    g_string_append_printf(text, "%s ± %s", KESTREL_ROUNDED(format, rate),
+                           KESTREL_ROUNDED("%.2g", error));
 }
 
 static void format_rate(JsonObject *summary, const char *label, const char *key,
@@ -34,11 +28,8 @@ static void format_rate(JsonObject *summary, const char *label, const char *key,
         return;
     }
     kestrel_report_rate(text, rate, kestrel_json_get_real(summary, error_key));
-    g_string_append(text, "   over t = ");
-    append_number(text, 6, window[0]);
-    g_string_append(text, " to ");
-    append_number(text, 6, window[1]);
-    g_string_append_c(text, '\n');
+    g_string_append_printf(text, "   over t = %s to %s\n", KESTREL_ROUNDED("%.6g", window[0]),
+                           KESTREL_ROUNDED("%.6g", window[1]));
 }
 
 /* Columns that share a note share a line. */
@@ -56,13 +47,14 @@ static void format_notes(JsonObject *columns, GString *text) {
 }
 
 void kestrel_report_format(JsonObject *summary, GString *text) {
-    g_string_append_printf(text, "%-15s%s at t = ", "status",
-                           kestrel_json_get_text(summary, "status"));
-    append_number(text, 10, kestrel_json_get_real(summary, "final_time"));
-    g_string_append_printf(text, "\n%-15s%.0f, of at most ", "steps",
-                           kestrel_json_get_real(summary, "steps"));
-    append_number(text, 4, kestrel_json_get_real(summary, "time_step"));
-    g_string_append(text, "\ngrowth rate from the\n");
+    g_string_append_printf(text,
+                           "status         %s at t = %s\n"
+                           "steps          %.0f, of at most %s\n"
+                           "growth rate from the\n",
+                           kestrel_json_get_text(summary, "status"),
+                           KESTREL_ROUNDED("%.10g", kestrel_json_get_real(summary, "final_time")),
+                           kestrel_json_get_real(summary, "steps"),
+                           KESTREL_ROUNDED("%.4g", kestrel_json_get_real(summary, "time_step")));
     format_rate(summary, "energy", "growth_rate", "fit_window", text);
     format_rate(summary, "integral", "growth_rate_integral", "fit_window", text);
     format_rate(summary, "constraints", "growth_rate_constraints", "fit_window_constraints", text);

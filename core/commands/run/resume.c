@@ -1,4 +1,4 @@
-#include "commands/run/resume.h"
+#include "commands/run/checkpoint.h"
 
 #include "commands/run/series-file.h"
 #include "commands/run/summary.h"

@@ -1,4 +1,4 @@
-#include "commands/run/roughness.h"
+#include "commands/run/summary.h"
 
 #include <math.h>
 

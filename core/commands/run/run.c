@@ -1,11 +1,11 @@
 #include "commands/run/run.h"
 
+#include "commands/run/checkpoint.h"
 #include "commands/run/recorder.h"
 #include "commands/run/report.h"
-#include "commands/run/resume.h"
 #include "commands/run/summary.h"
 #include "io/storage/output.h"
-#include "runtime/job/inputs.h"
+#include "setup/schema/value.h"
 #include <math.h>
 
 typedef struct {
@@ -24,8 +24,7 @@ static double read_clock(const KestrelJob *job, const WallClock *clock, gboolean
 }
 
 static void show_progress(const KestrelEvolution *evolution, double first_time) {
-    char activity[G_ASCII_DTOSTR_BUF_SIZE + 4] = "t = ";
-    g_ascii_formatd(activity + 4, G_ASCII_DTOSTR_BUF_SIZE, "%.6g", evolution->time);
+    g_autofree char *activity = g_strconcat("t = ", KESTREL_ROUNDED("%.6g", evolution->time), NULL);
     /* Of this sitting, since the time remaining is estimated from it. */
     const double fraction =
         (evolution->time - first_time) / (evolution->timetable.end - first_time);
@@ -34,9 +33,8 @@ static void show_progress(const KestrelEvolution *evolution, double first_time) 
 
 static gboolean stop(const KestrelEvolution *evolution, gboolean asked, gboolean resumable,
                      GError **error) {
-    char time[G_ASCII_DTOSTR_BUF_SIZE];
     return kestrel_fail(error, KESTREL_ERROR_STOPPED, "stopped at t = %s %s%s",
-                        g_ascii_formatd(time, sizeof time, "%.6g", evolution->time),
+                        KESTREL_ROUNDED("%.6g", evolution->time),
                         asked ? "on request" : "by run.wall_time_limit",
                         resumable ? "; continue with --resume" : "");
 }
@@ -68,18 +66,17 @@ static gboolean advance(KestrelEvolution *evolution, KestrelRecorder *recorder, 
 /* NULL if the step is stable. */
 static char *step_warning(KestrelEvolution *evolution) {
     const double limit = kestrel_evolution_exceeded_limit(evolution);
-    char text[G_ASCII_DTOSTR_BUF_SIZE];
     return isnan(limit) ? NULL
                         : g_strdup_printf("run.time_step exceeds the stability limit, about %s, so "
                                           "the time stepping itself may grow",
-                                          g_ascii_formatd(text, sizeof text, "%.3g", limit));
+                                          KESTREL_ROUNDED("%.3g", limit));
 }
 
 /* From a started or resumed evolution to its summary. `recorder` may be NULL. */
 static JsonObject *complete(KestrelEvolution *evolution, KestrelRecorder *recorder, WallClock clock,
                             GError **error) {
     g_autofree char *unstable = step_warning(evolution);
-    if (unstable && kestrel_comm_rank(evolution->job->comm) == 0) {
+    if (unstable) {
         kestrel_job_notice(evolution->job, "%s", unstable);
     }
     const gint64 first_step = evolution->steps;
@@ -127,21 +124,14 @@ JsonObject *kestrel_run_observe(const KestrelJob *job, KestrelSimulation *simula
     return summary;
 }
 
-JsonObject *kestrel_run_evolve(const KestrelJob *job, KestrelSimulation *simulation,
-                               KestrelSeries **series, GError **error) {
-    return kestrel_run_observe(job, simulation, NULL, NULL, series, error);
-}
-
 static JsonObject *execute(const KestrelJob *job, GError **error) {
     const KestrelSection *run = kestrel_config_section(job->config, "run");
     const WallClock clock = {g_get_monotonic_time(), kestrel_get_real(run, "wall_time_limit")};
     kestrel_inputs_recall(job);
     JsonObject *finished = job->output && job->resume ? kestrel_resume_finished(job) : NULL;
     if (finished) {
-        if (kestrel_comm_rank(job->comm) == 0) {
-            kestrel_job_notice(job, "the run in %s is already finished; nothing was changed",
-                               kestrel_output_folder(job->output));
-        }
+        kestrel_job_notice(job, "the run in %s is already finished; nothing was changed",
+                           kestrel_output_folder(job->output));
         return finished;
     }
     g_autoptr(GError) no_start = NULL;
@@ -159,7 +149,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
         return NULL;
     }
     if (!job->output) {
-        return kestrel_run_evolve(job, simulation, NULL, error);
+        return kestrel_run_observe(job, simulation, NULL, NULL, NULL, error);
     }
     g_autoptr(KestrelEvolution) evolution = kestrel_evolution_new(job, simulation, error);
     g_autoptr(KestrelRecorder) recorder =

@@ -109,8 +109,7 @@ gboolean kestrel_series_read(KestrelSeries *series, KestrelHdf5 *file, const cha
     g_autofree char *time = kestrel_hdf5_path(group, series->names[0]);
     size_t rows = 0;
     gboolean ok = kestrel_hdf5_shape(file, time, 1, &rows, error);
-    /* The room that the series has is for the rows to come. */
-    kestrel_series_reserve(series, rows + series->capacity);
+    kestrel_series_reserve(series, rows);
     series->rows = rows;
     for (size_t column = 0; ok && column < series->columns; column++) {
         ok = read_column(series, column, file, group, error);

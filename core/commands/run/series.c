@@ -14,8 +14,7 @@ KestrelSeries *kestrel_series_new(const KestrelSimulation *simulation, size_t ca
         series->notes[i + 1] = g_strdup(columns[i].note);
         series->roles[i + 1] = columns[i].role;
     }
-    series->capacity = MAX(capacity, 1);
-    series->values = g_new(double, series->capacity * series->columns);
+    kestrel_series_reserve(series, MAX(capacity, 1));
     return series;
 }
 
@@ -34,10 +33,8 @@ void kestrel_series_free(KestrelSeries *series) {
 }
 
 void kestrel_series_reserve(KestrelSeries *series, size_t rows) {
-    if (series->rows + rows > series->capacity) {
-        series->capacity = series->rows + rows;
-        series->values = g_renew(double, series->values, series->capacity * series->columns);
-    }
+    series->capacity += rows;
+    series->values = g_renew(double, series->values, series->capacity * series->columns);
 }
 
 double *kestrel_series_append(KestrelSeries *series) {

@@ -1,6 +1,5 @@
 #include "commands/run/summary.h"
 
-#include "commands/run/roughness.h"
 #include "numerics/fit/fit.h"
 #include "runtime/job/warnings.h"
 #include "support/base/json.h"
@@ -12,34 +11,21 @@
 static const double ROUGH = 0.0214;
 
 static const char *status_name(const GError *ending) {
-    if (!ending) {
-        return FINISHED;
-    }
-    switch (ending->code) {
-    case KESTREL_ERROR_BLOW_UP:
-        return "blew-up";
-    case KESTREL_ERROR_STOPPED:
-        return "stopped";
-    default:
-        return "failed";
-    }
+    return !ending                                 ? FINISHED
+           : ending->code == KESTREL_ERROR_BLOW_UP ? "blew-up"
+           : ending->code == KESTREL_ERROR_STOPPED ? "stopped"
+                                                   : "failed";
 }
 
 gboolean kestrel_summary_finished(JsonObject *summary) {
-    const char *command = json_object_get_string_member_with_default(summary, "command", "");
-    const char *status = json_object_get_string_member_with_default(summary, "status", "");
-    return g_strcmp0(command, "run") == 0 && g_strcmp0(status, FINISHED) == 0;
+    return g_strcmp0(kestrel_json_get_text(summary, "command"), "run") == 0 &&
+           g_strcmp0(kestrel_json_get_text(summary, "status"), FINISHED) == 0;
 }
 
 static void set_rate(JsonObject *summary, const char *key, const KestrelFit *fit) {
     g_autofree char *error_key = g_strconcat(key, "_error", NULL);
-    if (isnan(fit->rate)) {
-        kestrel_json_set_missing(summary, key, fit->remark);
-        kestrel_json_set_missing(summary, error_key, fit->remark);
-    } else {
-        kestrel_json_set_real(summary, key, fit->rate);
-        kestrel_json_set_real(summary, error_key, fit->error);
-    }
+    kestrel_json_set_real_or(summary, key, fit->rate, fit->remark);
+    kestrel_json_set_real_or(summary, error_key, isnan(fit->rate) ? NAN : fit->error, fit->remark);
 }
 
 static void set_window(JsonObject *summary, const char *key, const KestrelFit *fit) {
@@ -137,12 +123,8 @@ static void set_columns(JsonObject *summary, const KestrelSeries *series) {
         const size_t role = series->roles[i];
         const double last = kestrel_series_at(series, series->rows - 1, (int)i);
         json_object_set_string_member(column, "role", roles[role < G_N_ELEMENTS(roles) ? role : 0]);
-        if (isfinite(last)) {
-            kestrel_json_set_real(column, "last", last);
-        } else {
-            kestrel_json_set_missing(column, "last",
-                                     series->notes[i] ? series->notes[i] : "it is not finite");
-        }
+        kestrel_json_set_real_or(column, "last", last,
+                                 series->notes[i] ? series->notes[i] : "it is not finite");
         if (series->notes[i]) {
             json_object_set_string_member(column, "note", series->notes[i]);
         }

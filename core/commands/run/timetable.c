@@ -83,12 +83,9 @@ static gboolean check_window(const KestrelTimetable *timetable, const KestrelSec
                              GError **error) {
     size_t count = 0;
     const double *window = kestrel_get_reals(run, "fit_window", &count);
-    char start[G_ASCII_DTOSTR_BUF_SIZE];
-    char end[G_ASCII_DTOSTR_BUF_SIZE];
     return count == 0 || (window[0] < timetable->end && window[1] > timetable->start) ||
            kestrel_refuse(run, "fit_window", error, "it lies outside the run, from t = %s to %s",
-                          kestrel_format_real(start, timetable->start),
-                          kestrel_format_real(end, timetable->end));
+                          KESTREL_EXACT(timetable->start), KESTREL_EXACT(timetable->end));
 }
 
 static gboolean check_steps(const KestrelTimetable *timetable, const KestrelSection *run,
@@ -96,11 +93,10 @@ static gboolean check_steps(const KestrelTimetable *timetable, const KestrelSect
     const double first = kestrel_timetable_next(timetable, timetable->start).time;
     const double step = kestrel_simulation_time_step(simulation, timetable->start, first);
     const double steps = (timetable->end - timetable->start) / step;
-    char text[G_ASCII_DTOSTR_BUF_SIZE];
     return steps <= KESTREL_MAX_STEPS ||
            kestrel_refuse(run, kestrel_has(run, "time_step") ? "time_step" : "end_time", error,
                           "the run would take %s steps, and the limit is %.0f",
-                          g_ascii_formatd(text, sizeof text, "%.3g", steps), KESTREL_MAX_STEPS);
+                          KESTREL_ROUNDED("%.3g", steps), KESTREL_MAX_STEPS);
 }
 
 static gboolean check_counts(const KestrelTimetable *timetable, const KestrelSection *run,
@@ -129,9 +125,8 @@ gboolean kestrel_timetable_read(KestrelTimetable *timetable, const KestrelConfig
     *timetable = (KestrelTimetable){.start = kestrel_simulation_problem(simulation)->start_time,
                                     .end = kestrel_get_real(run, "end_time")};
     if (!(timetable->end > timetable->start)) {
-        char start[G_ASCII_DTOSTR_BUF_SIZE];
         return kestrel_refuse(run, "end_time", error, "it must be later than the start time, %s",
-                              kestrel_format_real(start, timetable->start));
+                              KESTREL_EXACT(timetable->start));
     }
     timetable->output_interval = kestrel_has(run, "output_interval")
                                      ? kestrel_get_real(run, "output_interval")

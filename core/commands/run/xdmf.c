@@ -1,4 +1,3 @@
-#include "commands/run/xdmf.h"
 
 #include "commands/run/fields-file.h"
 #include "io/storage/output.h"
@@ -90,9 +89,8 @@ static void append_grid(GString *xml, const KestrelSimulation *simulation,
                         const char *const *fields, const char *file, double time) {
     const int *points = kestrel_simulation_problem(simulation)->shape;
     g_autofree char *shape = g_strdup_printf("%d %d %d", points[0], points[1], points[2]);
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
     append_escaped(xml, "<Grid Name=\"fields\" GridType=\"Uniform\">\n  <Time Value=\"%s\"/>\n",
-                   kestrel_format_real(buffer, time));
+                   KESTREL_EXACT(time));
     append_topology(xml, shape, count_hexahedra(points));
     g_string_append(xml, "  <Geometry GeometryType=\"XYZ\">");
     g_autofree char *triples = g_strconcat(shape, " 3", NULL);

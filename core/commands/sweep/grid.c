@@ -2,7 +2,7 @@
 
 #include "commands/measure/measure.h"
 #include "numerics/grid/domain.h"
-#include "setup/config/range.h"
+#include "setup/config/key-path.h"
 #include "setup/schema/typed.h"
 #include "setup/schema/value.h"
 #include <string.h>
@@ -77,11 +77,16 @@ void kestrel_sweep_free(KestrelSweep *sweep) {
     g_free(sweep);
 }
 
-size_t kestrel_sweep_position(const KestrelSweep *sweep, size_t axis, size_t index) {
-    for (size_t k = sweep->rank - 1; k > axis; k--) {
-        index /= sweep->values[k]->len;
+size_t kestrel_sweep_stride(const KestrelSweep *sweep, size_t axis) {
+    size_t stride = 1;
+    for (size_t later = axis + 1; later < sweep->rank; later++) {
+        stride *= sweep->values[later]->len;
     }
-    return index % sweep->values[axis]->len;
+    return stride;
+}
+
+size_t kestrel_sweep_position(const KestrelSweep *sweep, size_t axis, size_t index) {
+    return index / kestrel_sweep_stride(sweep, axis) % sweep->values[axis]->len;
 }
 
 KestrelConfig *kestrel_sweep_config(const KestrelSweep *sweep, size_t index) {

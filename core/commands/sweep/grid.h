@@ -25,6 +25,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSweep, kestrel_sweep_free)
 KestrelConfig *kestrel_sweep_config(const KestrelSweep *sweep, size_t index);
 /* One value of an axis, as a number or boolean where it is one, and otherwise as text. */
 JsonNode *kestrel_sweep_value(const KestrelSweep *sweep, size_t axis, size_t position);
+/* The cases from one value of an axis to the next. */
+size_t kestrel_sweep_stride(const KestrelSweep *sweep, size_t axis);
 /* Which of an axis's values a case has. */
 size_t kestrel_sweep_position(const KestrelSweep *sweep, size_t axis, size_t index);
 

@@ -11,7 +11,6 @@
 enum { LONGEST_TABLE = 60, COLUMN_WIDTH = 13 };
 
 char *kestrel_sweep_cell(JsonNode *value) {
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
     if (!value || !JSON_NODE_HOLDS_VALUE(value)) {
         return NULL;
     }
@@ -19,7 +18,7 @@ char *kestrel_sweep_cell(JsonNode *value) {
     case G_TYPE_STRING:
         return json_node_dup_string(value);
     case G_TYPE_DOUBLE:
-        return g_strdup(kestrel_format_real(buffer, json_node_get_double(value)));
+        return g_strdup(KESTREL_EXACT(json_node_get_double(value)));
     default:
         return json_to_string(value, FALSE);
     }
@@ -44,7 +43,7 @@ static const char *measure_of(JsonObject *summary, guint index) {
 /* Each reason with its measure, or once if they all give the same. NULL if the row is not marked.
  */
 static char *reasons_of(JsonObject *summary, JsonObject *row) {
-    const char *first = json_object_get_string_member_with_default(row, "reason", NULL);
+    const char *first = kestrel_json_get_text(row, "reason");
     g_autoptr(GString) all = g_string_new(NULL);
     gboolean same = TRUE;
     for (guint m = 0; m < length_of(summary, "measures"); m++) {
@@ -60,37 +59,29 @@ static char *reasons_of(JsonObject *summary, JsonObject *row) {
 
 /* ---- Files ---- */
 
-typedef struct {
-    char *name;
-    gboolean numeric;
-} Column;
-
-static void clear_column(void *column) {
-    g_free(((Column *)column)->name);
-}
-
-static void add_column(GArray *columns, const char *name, const char *suffix, gboolean numeric) {
-    const Column column = {g_strconcat(name, suffix, NULL), numeric};
-    g_array_append_val(columns, column);
-}
-
-static GArray *list_columns(JsonObject *summary) {
-    GArray *columns = g_array_new(FALSE, FALSE, sizeof(Column));
-    g_array_set_clear_func(columns, clear_column);
+/* The names, in the order of the table. */
+static GPtrArray *list_columns(JsonObject *summary) {
+    GPtrArray *columns = g_ptr_array_new_with_free_func(g_free);
     for (guint k = 0; k < length_of(summary, "axes"); k++) {
-        add_column(columns, key_of(summary, k), "",
-                   json_object_get_boolean_member(entry_of(summary, "axes", k), "numeric"));
+        g_ptr_array_add(columns, g_strdup(key_of(summary, k)));
     }
     const char *const suffixes[] = {"", "_error", "_status"};
+    const char *const last[] = {"status", "reason", "case"};
     for (size_t s = 0; s < G_N_ELEMENTS(suffixes); s++) {
         for (guint m = 0; m < length_of(summary, "measures"); m++) {
-            add_column(columns, measure_of(summary, m), suffixes[s], s < 2);
+            g_ptr_array_add(columns, g_strconcat(measure_of(summary, m), suffixes[s], NULL));
         }
     }
-    add_column(columns, "status", "", FALSE);
-    add_column(columns, "reason", "", FALSE);
-    add_column(columns, "case", "", TRUE);
+    for (size_t k = 0; k < G_N_ELEMENTS(last); k++) {
+        g_ptr_array_add(columns, g_strdup(last[k]));
+    }
     return columns;
+}
+
+static gboolean is_numeric(JsonObject *summary, guint column, const char *name) {
+    return column < length_of(summary, "axes")
+               ? json_object_get_boolean_member(entry_of(summary, "axes", column), "numeric")
+               : !g_str_has_suffix(name, "status") && !g_str_equal(name, "reason");
 }
 
 static char *cell_of(JsonObject *summary, guint index, const char *column) {
@@ -102,16 +93,16 @@ static char *cell_of(JsonObject *summary, guint index, const char *column) {
                                          : kestrel_sweep_cell(json_object_get_member(row, column));
 }
 
-static gboolean write_csv(const char *folder, JsonObject *summary, const GArray *columns,
+static gboolean write_csv(const char *folder, JsonObject *summary, const GPtrArray *columns,
                           GError **error) {
     g_autoptr(GString) csv = g_string_new(NULL);
     for (guint c = 0; c < columns->len; c++) {
-        kestrel_csv_text(csv, g_array_index(columns, Column, c).name);
+        kestrel_csv_text(csv, columns->pdata[c]);
     }
     kestrel_csv_end_row(csv);
     for (guint i = 0; i < length_of(summary, "rows"); i++) {
         for (guint c = 0; c < columns->len; c++) {
-            g_autofree char *cell = cell_of(summary, i, g_array_index(columns, Column, c).name);
+            g_autofree char *cell = cell_of(summary, i, columns->pdata[c]);
             kestrel_csv_text(csv, cell);
         }
         kestrel_csv_end_row(csv);
@@ -119,21 +110,22 @@ static gboolean write_csv(const char *folder, JsonObject *summary, const GArray 
     return kestrel_output_write(folder, "sweep.csv", csv->str, csv->len, error);
 }
 
-static void write_dataset(KestrelHdf5 *file, JsonObject *summary, const Column *column) {
+static void write_dataset(KestrelHdf5 *file, JsonObject *summary, const char *name,
+                          gboolean numeric) {
     const size_t count = length_of(summary, "rows");
     g_autoptr(GPtrArray) texts = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < count; i++) {
-        g_ptr_array_add(texts, cell_of(summary, i, column->name));
+        g_ptr_array_add(texts, cell_of(summary, i, name));
     }
-    if (!column->numeric) {
-        kestrel_hdf5_write_texts(file, column->name, (const char *const *)texts->pdata, count);
+    if (!numeric) {
+        kestrel_hdf5_write_texts(file, name, (const char *const *)texts->pdata, count);
         return;
     }
     g_autofree double *values = g_new(double, count);
     for (guint i = 0; i < count; i++) {
         values[i] = texts->pdata[i] ? g_ascii_strtod(texts->pdata[i], NULL) : NAN;
     }
-    kestrel_hdf5_write(file, column->name, 1, &count, values);
+    kestrel_hdf5_write(file, name, 1, &count, values);
 }
 
 static void write_grid(KestrelHdf5 *file, JsonObject *summary) {
@@ -150,7 +142,7 @@ static void write_grid(KestrelHdf5 *file, JsonObject *summary) {
 
 gboolean kestrel_sweep_store(const char *folder, const KestrelConfig *config, JsonObject *summary,
                              GError **error) {
-    g_autoptr(GArray) columns = list_columns(summary);
+    g_autoptr(GPtrArray) columns = list_columns(summary);
     if (!write_csv(folder, summary, columns, error)) {
         return FALSE;
     }
@@ -159,7 +151,7 @@ gboolean kestrel_sweep_store(const char *folder, const KestrelConfig *config, Js
         return FALSE;
     }
     for (guint c = 0; c < columns->len; c++) {
-        write_dataset(file, summary, &g_array_index(columns, Column, c));
+        write_dataset(file, summary, columns->pdata[c], is_numeric(summary, c, columns->pdata[c]));
     }
     write_grid(file, summary);
     return kestrel_hdf5_commit(file, error);
@@ -167,16 +159,13 @@ gboolean kestrel_sweep_store(const char *folder, const KestrelConfig *config, Js
 
 /* ---- The table for people ---- */
 
-static const char *rounded(char buffer[G_ASCII_DTOSTR_BUF_SIZE], double rate) {
-    return isnan(rate) ? "-" : g_ascii_formatd(buffer, G_ASCII_DTOSTR_BUF_SIZE, "%.6g", rate);
-}
+#define RATE(rate) (isnan(rate) ? "-" : KESTREL_ROUNDED("%.6g", rate))
 
 static int width_of(const char *key) {
     return MAX(COLUMN_WIDTH, (int)strlen(key) + 1);
 }
 
 static void format_row(JsonObject *summary, JsonObject *row, GString *text) {
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
     for (guint k = 0; k < length_of(summary, "axes"); k++) {
         const char *key = key_of(summary, k);
         g_autofree char *cell = row ? kestrel_sweep_cell(json_object_get_member(row, key)) : NULL;
@@ -185,7 +174,7 @@ static void format_row(JsonObject *summary, JsonObject *row, GString *text) {
     for (guint m = 0; m < length_of(summary, "measures"); m++) {
         const char *name = measure_of(summary, m);
         g_string_append_printf(text, "%*s", COLUMN_WIDTH,
-                               row ? rounded(buffer, kestrel_json_get_real(row, name)) : name);
+                               row ? RATE(kestrel_json_get_real(row, name)) : name);
     }
     g_autofree char *reasons = row ? reasons_of(summary, row) : NULL;
     if (reasons) {
@@ -215,10 +204,9 @@ static void format_best(JsonObject *summary, const char *name, GString *text) {
         return;
     }
     JsonObject *row = json_object_get_object_member(best, name);
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
     g_autofree char *place = kestrel_sweep_place(summary, row);
     g_string_append_printf(text, "Lowest by %s: %s at %s\n", name,
-                           rounded(buffer, kestrel_json_get_real(row, name)), place);
+                           RATE(kestrel_json_get_real(row, name)), place);
 }
 
 void kestrel_sweep_format(JsonObject *summary, GString *text) {

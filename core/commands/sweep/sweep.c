@@ -4,7 +4,6 @@
 #include "commands/sweep/report.h"
 #include "io/storage/output.h"
 #include "runtime/cases/cases.h"
-#include "runtime/job/inputs.h"
 #include "runtime/job/warnings.h"
 #include "support/base/json.h"
 #include "support/base/memory.h"
@@ -44,16 +43,14 @@ static gboolean check_run(const KestrelSweep *sweep, size_t index, GError **erro
 
 static gboolean check_input(const KestrelSweep *sweep, const KestrelJob *job, size_t *valid,
                             GError **error) {
+    const KestrelSection *section = kestrel_config_section(sweep->config, "sweep");
     if (sweep->rank == 0) {
-        return kestrel_refuse(kestrel_config_section(sweep->config, "sweep"), NULL, error,
+        return kestrel_refuse(section, NULL, error,
                               "names no key to vary; add a line such as section.key = 0:0.1:1");
     }
     gboolean ok = TRUE;
     for (size_t k = 0; k < sweep->rank; k++) {
-        ok =
-            kestrel_measure_check_key(sweep->config, kestrel_config_section(sweep->config, "sweep"),
-                                      &sweep->axes[k], error) &&
-            ok;
+        ok = kestrel_measure_check_key(sweep->config, section, &sweep->axes[k], error) && ok;
     }
     const double results = (double)sweep->cases * g_strv_length((char **)sweep->measures);
     return ok && find_valid_case(sweep, valid, error) && check_run(sweep, *valid, error) &&
@@ -75,12 +72,12 @@ static double bytes_of_case(const KestrelSweep *sweep, size_t index) {
  * which is a range, it tries the ends alone. */
 static double most_bytes(const KestrelSweep *sweep, size_t index) {
     double most = bytes_of_case(sweep, index);
-    size_t stride = sweep->cases;
     for (size_t k = 0; k < sweep->rank; k++) {
         const size_t count = sweep->values[k]->len;
-        stride /= count;
+        const size_t stride = kestrel_sweep_stride(sweep, k);
         const size_t first = index - kestrel_sweep_position(sweep, k, index) * stride;
-        for (size_t i = 0; i<count; i += count> 6 ? count - 1 : 1) {
+        const size_t step = count > 6 ? count - 1 : 1;
+        for (size_t i = 0; i < count; i += step) {
             const size_t other = first + i * stride;
             const double bytes = other == index ? most : bytes_of_case(sweep, other);
             index = bytes > most ? other : index;
@@ -164,18 +161,14 @@ static void add_axes(JsonObject *summary, const KestrelSweep *sweep) {
     }
 }
 
-static gboolean has_status(JsonObject *results, const char *name, const char *status) {
-    JsonObject *result = json_object_get_object_member(results, name);
-    return strcmp(json_object_get_string_member(result, "status"), status) == 0;
+static gboolean has_status(JsonObject *result, const char *status) {
+    return g_str_equal(kestrel_json_get_text(result, "status"), status);
 }
 
 /* Whether the rates along every line of the grid in the direction of axis k share a value within
  * their errors. It takes two rates on one line to tell. */
 static gboolean is_idle(const KestrelSweep *sweep, size_t k, JsonObject *const *results) {
-    size_t stride = 1;
-    for (size_t later = k + 1; later < sweep->rank; later++) {
-        stride *= sweep->values[later]->len;
-    }
+    const size_t stride = kestrel_sweep_stride(sweep, k);
     gboolean compared = FALSE;
     for (size_t first = 0; first < sweep->cases; first++) {
         if (kestrel_sweep_position(sweep, k, first) > 0) {
@@ -197,34 +190,24 @@ static gboolean is_idle(const KestrelSweep *sweep, size_t k, JsonObject *const *
     return compared;
 }
 
-/* The row with the lowest rate, of those that are not marked; or NULL. */
-static JsonObject *lowest_row(const KestrelSweep *sweep, const char *name,
-                              const GPtrArray *results) {
-    size_t best = 0;
-    double lowest = INFINITY;
-    for (size_t i = 0; i < sweep->cases; i++) {
-        const double rate = kestrel_json_get_real(
-            json_object_get_object_member(results->pdata[i], name), "growth_rate");
-        if (has_status(results->pdata[i], name, "ok") && rate < lowest) {
-            best = i;
-            lowest = rate;
-        }
-    }
-    return isfinite(lowest) ? make_row(sweep, best, results->pdata[best]) : NULL;
-}
-
 /* The lowest row without its idle keys, and the warnings of one measure. */
 static void add_findings(JsonObject *summary, const KestrelSweep *sweep, const char *name,
                          const GPtrArray *results) {
     g_autofree JsonObject **own = g_new0(JsonObject *, sweep->cases);
     g_auto(GStrv) labels = g_new0(char *, sweep->cases + 1);
+    double lowest = INFINITY;
+    guint at = 0; /* of the rows that are not marked */
     for (guint i = 0; i < sweep->cases; i++) {
         own[i] = json_object_get_object_member(results->pdata[i], name);
+        if (has_status(own[i], "ok") && kestrel_json_get_real(own[i], "growth_rate") < lowest) {
+            lowest = kestrel_json_get_real(own[i], "growth_rate");
+            at = i;
+        }
         g_autofree char *place = kestrel_sweep_place(
             summary, json_array_get_object_element(kestrel_json_array(summary, "rows"), i));
         labels[i] = g_strconcat(name, " at ", place, NULL);
     }
-    g_autoptr(JsonObject) best = lowest_row(sweep, name, results);
+    g_autoptr(JsonObject) best = isfinite(lowest) ? make_row(sweep, at, results->pdata[at]) : NULL;
     size_t effective = 0;
     size_t idle = 0;
     for (size_t k = 0; k < sweep->rank; k++) {
@@ -269,7 +252,7 @@ static JsonObject *summarize(const KestrelSweep *sweep, const GPtrArray *results
 static gboolean is_all_refused(const KestrelSweep *sweep, const GPtrArray *results) {
     for (guint i = 0; i < results->len; i++) {
         for (const char *const *name = sweep->measures; *name; name++) {
-            if (!has_status(results->pdata[i], *name, "refused")) {
+            if (!has_status(json_object_get_object_member(results->pdata[i], *name), "refused")) {
                 return FALSE;
             }
         }
@@ -281,9 +264,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     kestrel_inputs_recall(job);
     g_autoptr(KestrelSweep) sweep = kestrel_sweep_read(job->config, error);
     size_t valid = 0;
-    if (!sweep || !kestrel_comm_agree(job->comm, check_input(sweep, job, &valid, error), error) ||
-        !kestrel_output_open(job->output, job->config, KESTREL_CASES_MAY_CHANGE, error) ||
-        !kestrel_inputs_keep(job, error)) {
+    if (!sweep || !kestrel_comm_agree(job->comm, check_input(sweep, job, &valid, error), error)) {
         return NULL;
     }
     const KestrelRound round = {"sweep", sweep->cases, evaluate, sweep,

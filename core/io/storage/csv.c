@@ -32,8 +32,7 @@ void kestrel_csv_text(GString *csv, const char *text) {
 }
 
 void kestrel_csv_real(GString *csv, double value) {
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
-    g_string_append(csv, isnan(value) ? "" : kestrel_format_real(buffer, value));
+    g_string_append(csv, isnan(value) ? "" : KESTREL_EXACT(value));
     g_string_append_c(csv, ',');
 }
 

@@ -10,8 +10,8 @@ struct KestrelHdf5 {
     char *filename;
     /* The rest is for writing. */
     char *folder;
-    char *temporary; /* NULL once committed */
-    gboolean sealed;
+    char *temporary;      /* NULL once committed */
+    const char *previous; /* NULL unless it is sealed */
     GError *failure;
 };
 

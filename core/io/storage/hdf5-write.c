@@ -65,8 +65,8 @@ static gboolean try_disk(const KestrelHdf5 *file, GError **error) {
            kestrel_file_fail("write", file->filename, error);
 }
 
-static KestrelHdf5 *create(const char *folder, const char *name, const KestrelConfig *config,
-                           gboolean sealed, GError **error) {
+KestrelHdf5 *kestrel_hdf5_create_sealed(const char *folder, const char *name, const char *previous,
+                                        const KestrelConfig *config, GError **error) {
     if (!kestrel_output_claim(folder, name, error)) {
         return NULL;
     }
@@ -75,14 +75,14 @@ static KestrelHdf5 *create(const char *folder, const char *name, const KestrelCo
     file->folder = g_strdup(folder);
     file->filename = g_build_filename(folder, name, NULL);
     file->temporary = kestrel_file_temporary(file->filename);
-    file->sealed = sealed;
+    file->previous = previous;
     file->id = H5I_INVALID_HID;
     if (!try_disk(file, error)) {
         return NULL;
     }
     kestrel_auto_hid access = kestrel_hdf5_access_list();
     kestrel_auto_hid list = creation_list(H5P_FILE_CREATE);
-    H5Pset_userblock(list, sealed ? KESTREL_CHECKSUM_SIZE : 0);
+    H5Pset_userblock(list, previous ? KESTREL_CHECKSUM_SIZE : 0);
     file->id = check(file, H5Fcreate(file->temporary, H5F_ACC_EXCL, list, access));
     kestrel_hdf5_set_integer(file, "/", "format_version", KESTREL_FORMAT_VERSION);
     kestrel_hdf5_set_text(file, "/", "program_version", KESTREL_VERSION);
@@ -99,12 +99,7 @@ static KestrelHdf5 *create(const char *folder, const char *name, const KestrelCo
 
 KestrelHdf5 *kestrel_hdf5_create(const char *folder, const char *name, const KestrelConfig *config,
                                  GError **error) {
-    return create(folder, name, config, FALSE, error);
-}
-
-KestrelHdf5 *kestrel_hdf5_create_sealed(const char *folder, const char *name,
-                                        const KestrelConfig *config, GError **error) {
-    return create(folder, name, config, TRUE, error);
+    return kestrel_hdf5_create_sealed(folder, name, NULL, config, error);
 }
 
 static void set_attribute(KestrelHdf5 *file, const char *path, const char *name, hid_t type,
@@ -228,19 +223,16 @@ static gboolean close_file(KestrelHdf5 *file, GError **error) {
            kestrel_fail(error, KESTREL_ERROR_SYSTEM, "%s", file->failure->message);
 }
 
-gboolean kestrel_hdf5_commit_keeping(KestrelHdf5 *file, const char *previous, GError **error) {
+gboolean kestrel_hdf5_commit(KestrelHdf5 *file, GError **error) {
+    const char *previous = file->previous;
     g_return_val_if_fail(file->temporary, FALSE);
     g_autofree char *kept = previous ? g_build_filename(file->folder, previous, NULL) : NULL;
     if (!close_file(file, error) ||
-        (file->sealed && !kestrel_checksum_write(file->temporary, error)) ||
-        (previous && !kestrel_output_claim(file->folder, previous, error)) ||
+        (previous && (!kestrel_checksum_write(file->temporary, error) ||
+                      !kestrel_output_claim(file->folder, previous, error))) ||
         !kestrel_file_commit(file->filename, kept, error)) {
         return FALSE;
     }
     g_clear_pointer(&file->temporary, g_free);
     return TRUE;
-}
-
-gboolean kestrel_hdf5_commit(KestrelHdf5 *file, GError **error) {
-    return kestrel_hdf5_commit_keeping(file, NULL, error);
 }

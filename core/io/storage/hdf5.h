@@ -26,8 +26,9 @@ char *kestrel_hdf5_path(const char *group, const char *name);
  * program_version and, unless it is NULL, config. */
 KestrelHdf5 *kestrel_hdf5_create(const char *folder, const char *name, const KestrelConfig *config,
                                  GError **error);
-/* The same, for a file that begins with a checksum of all the rest. */
-KestrelHdf5 *kestrel_hdf5_create_sealed(const char *folder, const char *name,
+/* The same, for a file that begins with a checksum of all the rest. The file that it replaces
+ * lives on under the name `previous`, which is not copied. */
+KestrelHdf5 *kestrel_hdf5_create_sealed(const char *folder, const char *name, const char *previous,
                                         const KestrelConfig *config, GError **error);
 
 /* Attributes of a dataset or group. */
@@ -53,8 +54,6 @@ void kestrel_hdf5_write_texts(KestrelHdf5 *file, const char *path, const char *c
 
 /* Closes, syncs and renames. The file must still be freed. */
 gboolean kestrel_hdf5_commit(KestrelHdf5 *file, GError **error);
-/* The same, but the file that it replaces lives on as `previous`. */
-gboolean kestrel_hdf5_commit_keeping(KestrelHdf5 *file, const char *previous, GError **error);
 
 /* ---- Reading. Failures are KESTREL_ERROR_INPUT. ---- */
 

@@ -121,11 +121,10 @@ static gboolean refuse_existing(const KestrelOutput *output, GError **error) {
 
 static gboolean check_resume(const KestrelOutput *output, const KestrelConfig *config,
                              const char *heading, const char *const *may_change, GError **error) {
-    g_autoptr(JsonObject) summary = NULL;
-    g_autofree char *summary_text = read_text(output, SUMMARY);
-    if (summary_text && (summary = kestrel_json_from_text(summary_text, NULL)) &&
-        !kestrel_output_check_format(output->folder,
-                                     kestrel_json_get_real(summary, "format_version"), error)) {
+    g_autofree char *text = read_text(output, SUMMARY);
+    g_autoptr(JsonObject) summary = text ? kestrel_json_from_text(text, NULL) : NULL;
+    if (summary && !kestrel_output_check_format(
+                       output->folder, kestrel_json_get_real(summary, "format_version"), error)) {
         return FALSE;
     }
     g_autofree char *stored = read_text(output, RECORD);

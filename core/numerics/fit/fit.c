@@ -1,11 +1,8 @@
 #include "numerics/fit/fit.h"
 
-#include "numerics/fit/window.h"
+#include "numerics/fit/slope.h"
+#include "setup/schema/value.h"
 #include <math.h>
-
-/* A number as text, for as long as the enclosing block. */
-#define NUMBER(format, value)                                                                      \
-    g_ascii_formatd((char[G_ASCII_DTOSTR_BUF_SIZE]){0}, G_ASCII_DTOSTR_BUF_SIZE, format, value)
 
 KestrelFit kestrel_fit_none(const char *format, ...) {
     KestrelFit fit = {NAN, NAN, {NAN, NAN}, {NAN, NAN}};
@@ -83,15 +80,17 @@ static KestrelFit explain(const KestrelTrace *trace, const KestrelSlope *slope, 
     if (!isnan(power)) {
         return kestrel_fit_none("the history is not exponential: from t = %s to %s the norm goes "
                                 "as a power of time, about t^%s",
-                                NUMBER("%.6g", slope->from), NUMBER("%.6g", slope->to),
-                                NUMBER("%.2g", 2 * power));
+                                KESTREL_ROUNDED("%.6g", slope->from),
+                                KESTREL_ROUNDED("%.6g", slope->to),
+                                KESTREL_ROUNDED("%.2g", 2 * power));
     }
     const gboolean small = variation(trace, first, trace->count - 1) < 1;
     return kestrel_fit_none(
         "the history is not exponential%s: from t = %s to %s the rate moves from %s to %s%s; a "
         "longer run, or `kestrel modes`, may settle it",
-        small ? ", or too short to tell" : "", NUMBER("%.6g", slope->from),
-        NUMBER("%.6g", slope->to), NUMBER("%.3g", slope->early), NUMBER("%.3g", slope->late),
+        small ? ", or too short to tell" : "", KESTREL_ROUNDED("%.6g", slope->from),
+        KESTREL_ROUNDED("%.6g", slope->to), KESTREL_ROUNDED("%.3g", slope->early),
+        KESTREL_ROUNDED("%.3g", slope->late),
         small ? ", and the amplitude changes by less than a factor e" : "");
 }
 
@@ -113,7 +112,7 @@ static KestrelFit fit_automatic(const KestrelTrace *trace, gboolean may_saturate
         g_snprintf(fit.remark, sizeof fit.remark,
                    "the decay levels off after t = %s, at a floor of rounding error, truncation "
                    "error or a stationary remainder; a slower mode may lie below it",
-                   NUMBER("%.6g", slope.to));
+                   KESTREL_ROUNDED("%.6g", slope.to));
         return fit;
     }
     const int middle = kestrel_trace_find(trace, (trace->origin + trace->t[last]) / 2);

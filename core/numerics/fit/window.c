@@ -1,4 +1,4 @@
-#include "numerics/fit/window.h"
+#include "numerics/fit/slope.h"
 
 #include <math.h>
 

@@ -1,10 +1,10 @@
 #include "runtime/cases/cases.h"
 
 #include "io/storage/output.h"
-#include "runtime/cases/queue-mpi.h"
+#include "runtime/cases/case-queue.h"
 #include "support/base/json.h"
 #include "support/base/memory.h"
-#include "support/parallel/messages.h"
+#include "support/parallel/communicator.h"
 #include <omp.h>
 #include <string.h>
 
@@ -12,11 +12,14 @@ struct KestrelCases {
     const KestrelJob *job;
     double deadline;         /* in µs of the monotonic clock; NaN for none */
     KestrelJournal *journal; /* on rank 0, with an output */
-    size_t reused, computed;
+    size_t computed;
     gboolean told_of_idle_ranks, told_of_memory;
 };
 
 KestrelCases *kestrel_cases_new(const KestrelJob *job, GError **error) {
+    if (!kestrel_job_open(job, (const char *const[]){"run.wall_time_limit", NULL}, error)) {
+        return NULL;
+    }
     g_autoptr(KestrelCases) cases = g_new0(KestrelCases, 1);
     cases->job = job;
     const KestrelSection *run = kestrel_config_section(job->config, "run");
@@ -36,10 +39,6 @@ void kestrel_cases_free(KestrelCases *cases) {
         kestrel_journal_free(cases->journal);
         g_free(cases);
     }
-}
-
-size_t kestrel_cases_reused(const KestrelCases *cases) {
-    return cases->reused;
 }
 
 gboolean kestrel_cases_should_store(const KestrelCases *cases, JsonObject *summary) {
@@ -138,7 +137,7 @@ static int count_workers(KestrelCases *cases, const KestrelRound *round, size_t 
         --*(workers > 1 ? &workers : &active);
     }
     const gboolean limited = workers * active < wanted * kestrel_comm_local_size(job->comm);
-    if (limited && kestrel_comm_rank(job->comm) == 0 && !cases->told_of_memory) {
+    if (limited && !cases->told_of_memory) {
         cases->told_of_memory = TRUE;
         kestrel_job_notice(
             job, "a case needs about %.0f MB of memory, so a machine runs only %d at a time",
@@ -199,9 +198,8 @@ GPtrArray *kestrel_cases_run(KestrelCases *cases, const KestrelRound *round, GEr
             : NULL;
     size_t waiting = local ? kestrel_local_queue_waiting(local) : 0;
     kestrel_comm_broadcast(job->comm, 0, &waiting, sizeof waiting);
-    cases->reused += round->count - waiting;
     cases->computed += waiting;
-    if (local && waiting < round->count) {
+    if (waiting < round->count) {
         kestrel_job_notice(job, "%s: %zu of %zu cases are done already", round->name,
                            round->count - waiting, round->count);
     }

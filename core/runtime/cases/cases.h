@@ -27,10 +27,8 @@ typedef struct {
     double from, to;     /* the round's part of the command's progress; by default all of it */
 } KestrelRound;
 
-/* For kestrel_output_open: the keys that may change on resume. */
-#define KESTREL_CASES_MAY_CHANGE ((const char *const[]){"run.wall_time_limit", NULL})
-
-/* Collective. Call it after kestrel_output_open. Without an output it keeps no journal. */
+/* Collective. Opens the job's folder, so call it once the input is found good. Without an output it
+ * keeps no journal. */
 KestrelCases *kestrel_cases_new(const KestrelJob *job, GError **error);
 void kestrel_cases_free(KestrelCases *cases);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelCases, kestrel_cases_free)
@@ -41,8 +39,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelCases, kestrel_cases_free)
  * objects. */
 GPtrArray *kestrel_cases_run(KestrelCases *cases, const KestrelRound *round, GError **error);
 
-/* How many results so far came from the journal. */
-size_t kestrel_cases_reused(const KestrelCases *cases);
 /* After the last round: whether this process is to write the command's files. Only rank 0 is, and
  * not if the folder held the finished result already; then `summary` is marked "unchanged". */
 gboolean kestrel_cases_should_store(const KestrelCases *cases, JsonObject *summary);

@@ -1,4 +1,4 @@
-#include "runtime/cases/queue-local.h"
+#include "runtime/cases/case-queue.h"
 
 struct KestrelLocalQueue {
     KestrelCaseQueue queue;
@@ -37,13 +37,15 @@ static void report_progress(KestrelLocalQueue *local, size_t index, double share
                          activity);
 }
 
+#define LOCK(local)                                                                                \
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&(local)->lock)
+
 static void halt(KestrelCaseQueue *queue, KestrelErrorCode code, const char *message) {
     KestrelLocalQueue *local = (KestrelLocalQueue *)queue;
-    g_mutex_lock(&local->lock);
+    LOCK(local);
     if (!local->error) {
         kestrel_fail(&local->error, code, "%s", message);
     }
-    g_mutex_unlock(&local->lock);
 }
 
 static gboolean is_halted(KestrelCaseQueue *queue) {
@@ -51,10 +53,8 @@ static gboolean is_halted(KestrelCaseQueue *queue) {
     if (kestrel_job_should_stop(local->job) || (double)g_get_monotonic_time() > local->deadline) {
         halt(queue, KESTREL_ERROR_STOPPED, "stopped");
     }
-    g_mutex_lock(&local->lock);
-    const gboolean halted = local->error != NULL;
-    g_mutex_unlock(&local->lock);
-    return halted;
+    LOCK(local);
+    return local->error != NULL;
 }
 
 static gboolean take(KestrelCaseQueue *queue, size_t *index) {
@@ -62,12 +62,11 @@ static gboolean take(KestrelCaseQueue *queue, size_t *index) {
     if (is_halted(queue)) {
         return FALSE;
     }
-    g_mutex_lock(&local->lock);
+    LOCK(local);
     const gboolean any = local->taken < local->indices->len;
     if (any) {
         *index = g_array_index(local->indices, size_t, local->taken++);
     }
-    g_mutex_unlock(&local->lock);
     return any;
 }
 
@@ -76,21 +75,19 @@ static gboolean is_stop(const GError *error) {
 }
 
 /* A journal that cannot be written matters more than a request to stop. */
-static void note_failure(KestrelLocalQueue *local, GError *failure) {
+static void note_failure(KestrelLocalQueue *local, const GError *failure) {
     if (is_stop(local->error)) {
         g_clear_error(&local->error);
     }
-    if (local->error) {
-        g_error_free(failure);
-    } else {
-        local->error = failure;
+    if (!local->error) {
+        local->error = g_error_copy(failure);
     }
 }
 
 static void deliver(KestrelCaseQueue *queue, size_t index, const char *result, double unreported) {
     KestrelLocalQueue *local = (KestrelLocalQueue *)queue;
-    g_mutex_lock(&local->lock);
-    GError *failure = NULL;
+    LOCK(local);
+    g_autoptr(GError) failure = NULL;
     if (local->journal &&
         !kestrel_journal_append(local->journal, local->round->name, index, result, &failure)) {
         note_failure(local, failure);
@@ -99,14 +96,12 @@ static void deliver(KestrelCaseQueue *queue, size_t index, const char *result, d
     local->results[index] = g_strdup(result);
     local->finished++;
     report_progress(local, index, unreported);
-    g_mutex_unlock(&local->lock);
 }
 
 static void advance(KestrelCaseQueue *queue, size_t index, double share) {
     KestrelLocalQueue *local = (KestrelLocalQueue *)queue;
-    g_mutex_lock(&local->lock);
+    LOCK(local);
     report_progress(local, index, share);
-    g_mutex_unlock(&local->lock);
 }
 
 KestrelLocalQueue *kestrel_local_queue_new(const KestrelJob *job, const KestrelRound *round,
@@ -155,15 +150,13 @@ KestrelCaseQueue *kestrel_local_queue_interface(KestrelLocalQueue *local) {
 }
 
 size_t kestrel_local_queue_waiting(KestrelLocalQueue *local) {
-    g_mutex_lock(&local->lock);
-    const size_t waiting = local->error ? 0 : local->indices->len - local->taken;
-    g_mutex_unlock(&local->lock);
-    return waiting;
+    LOCK(local);
+    return local->error ? 0 : local->indices->len - local->taken;
 }
 
 char *kestrel_local_queue_close(KestrelLocalQueue *local, GError **error) {
     const KestrelRound *round = local->round;
-    GError *failure = NULL;
+    g_autoptr(GError) failure = NULL;
     if (local->journal && !kestrel_journal_sync(local->journal, &failure)) {
         note_failure(local, failure);
     }

@@ -1,9 +1,9 @@
 /* In a round, rank 0 sends each other rank any number of grants, then NO_MORE, and exactly one
  * TAG_HALT: early to interrupt, or else at the end. The rank answers with reports, of which the
  * last is a REPORT_LEAVE. So no message is left over for the next round. */
-#include "runtime/cases/queue-mpi.h"
+#include "runtime/cases/case-queue.h"
 
-#include "support/parallel/messages.h"
+#include "support/parallel/communicator.h"
 #include <string.h>
 
 enum { TAG_GRANT = 30000, TAG_HALT, TAG_REPORT };

@@ -1,6 +1,5 @@
-#include "runtime/job/inputs.h"
-
-#include "io/storage/output.h"
+/* Copies of a job's input files in its output folder, so that a resume needs nothing else. */
+#include "runtime/job/job.h"
 #include "setup/config/files.h"
 
 void kestrel_inputs_recall(const KestrelJob *job) {
@@ -32,7 +31,10 @@ static gboolean keep(const KestrelJob *job, const char *file, GError **error) {
                                 g_mapped_file_get_length(original), error);
 }
 
-gboolean kestrel_inputs_keep(const KestrelJob *job, GError **error) {
+gboolean kestrel_job_open(const KestrelJob *job, const char *const *may_change, GError **error) {
+    if (!kestrel_output_open(job->output, job->config, may_change, error)) {
+        return FALSE;
+    }
     const gboolean writes = job->output && kestrel_comm_rank(job->comm) == 0;
     g_auto(GStrv) files = writes ? kestrel_config_files(job->config) : NULL;
     gboolean ok = TRUE;

@@ -7,7 +7,7 @@ void kestrel_job_progress(const KestrelJob *job, double fraction, const char *ac
 }
 
 void kestrel_job_notice(const KestrelJob *job, const char *format, ...) {
-    if (!job->notice) {
+    if (!job->notice || kestrel_comm_rank(job->comm) != 0) {
         return;
     }
     va_list arguments;

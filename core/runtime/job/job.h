@@ -37,7 +37,14 @@ typedef struct {
 } KestrelCommand;
 
 void kestrel_job_progress(const KestrelJob *job, double fraction, const char *activity);
+/* Only rank 0 speaks. */
 void kestrel_job_notice(const KestrelJob *job, const char *format, ...) G_GNUC_PRINTF(2, 3);
 gboolean kestrel_job_should_stop(const KestrelJob *job);
+
+/* On a resume, makes plugins read the folder's copies of their input files. Call it before any is
+ * created. */
+void kestrel_inputs_recall(const KestrelJob *job);
+/* Collective. kestrel_output_open, and a copy of each input file that the folder lacks. */
+gboolean kestrel_job_open(const KestrelJob *job, const char *const *may_change, GError **error);
 
 #endif

@@ -30,8 +30,8 @@ static const KestrelParameter parameters[] = {
     {0},
 };
 
-static gboolean check_plugins(const KestrelSection *section, const KestrelCatalog *catalog,
-                              GError **error) {
+static gboolean check(const KestrelSection *section, const KestrelConfig *config, GError **error) {
+    const KestrelCatalog *catalog = kestrel_config_catalog(config);
     g_autofree const char **known = g_new0(const char *, kestrel_catalog_size(catalog) + 1);
     for (size_t i = 0; i < kestrel_catalog_size(catalog); i++) {
         known[i] = kestrel_catalog_at(catalog, i)->plugin.name;
@@ -52,10 +52,6 @@ static gboolean check_plugins(const KestrelSection *section, const KestrelCatalo
         }
     }
     return ok;
-}
-
-static gboolean check(const KestrelSection *section, const KestrelConfig *config, GError **error) {
-    return check_plugins(section, kestrel_config_catalog(config), error);
 }
 
 const KestrelSchema kestrel_run_schema = {.name = "run", .parameters = parameters, .check = check};

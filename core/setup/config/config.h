@@ -68,6 +68,8 @@ const KestrelSection *kestrel_config_module_section(const KestrelConfig *config,
                                                     const KestrelModule *module);
 /* The declaration of a key, or NULL. */
 const KestrelParameter *kestrel_section_parameter(const KestrelSection *section, const char *key);
+/* kestrel_suggest, among the declared keys. */
+char *kestrel_section_suggest(const KestrelSection *section, const char *key);
 /* The undeclared keys of a section with `other_keys`, in the order given. Ends with NULL. Read
  * them with kestrel_get_text. */
 const char *const *kestrel_section_other_keys(const KestrelSection *section);

@@ -19,18 +19,6 @@ static gboolean fail_unknown_section(const KestrelConfig *config, const char *na
                         name, hint);
 }
 
-static gboolean fail_unknown_key(const KestrelSection *section, const char *key, GError **error) {
-    g_autoptr(GPtrArray) names = g_ptr_array_new_null_terminated(1, NULL, TRUE);
-    const KestrelParameter *p =
-        section->schema ? section->schema->parameters : section->module->plugin.parameters;
-    for (; p && p->name; p++) {
-        g_ptr_array_add(names, (char *)p->name);
-    }
-    g_autofree char *hint = kestrel_suggest(key, (const char *const *)names->pdata);
-    return kestrel_fail(error, KESTREL_ERROR_INPUT, "[%s] has no key \"%s\"; %s", section->name,
-                        key, hint);
-}
-
 static gboolean read_item(KestrelKeyPath *path, const KestrelSection *target, const char *item,
                           GError **error) {
     if (!is_list_of_numbers(path->parameter.type)) {
@@ -40,11 +28,7 @@ static gboolean read_item(KestrelKeyPath *path, const KestrelSection *target, co
     }
     const gboolean integers = path->parameter.type == KESTREL_INTEGERS;
     size_t count = 0;
-    if (integers) {
-        kestrel_get_integers(target, path->key, &count);
-    } else {
-        kestrel_get_reals(target, path->key, &count);
-    }
+    kestrel_get_reals(target, path->key, &count);
     if (count == 0) {
         return kestrel_fail(error, KESTREL_ERROR_INPUT,
                             "give %s in [%s] as well, for its other items", path->key,
@@ -75,7 +59,9 @@ gboolean kestrel_key_path_read(KestrelKeyPath *path, const KestrelConfig *config
     }
     const KestrelParameter *parameter = kestrel_section_parameter(target, parts[1]);
     if (!parameter) {
-        return fail_unknown_key(target, parts[1], error);
+        g_autofree char *hint = kestrel_section_suggest(target, parts[1]);
+        return kestrel_fail(error, KESTREL_ERROR_INPUT, "[%s] has no key \"%s\"; %s", target->name,
+                            parts[1], hint);
     }
     path->section = target->name;
     path->key = parameter->name;

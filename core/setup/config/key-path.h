@@ -1,4 +1,5 @@
-/* Keys by their whole names, section.key or section.key.item, and configs that vary them. */
+/* Keys by their whole names, section.key or section.key.item, their values, and configs that vary
+ * them. */
 #ifndef KESTREL_CONFIG_KEY_PATH_H
 #define KESTREL_CONFIG_KEY_PATH_H
 
@@ -23,5 +24,11 @@ char *kestrel_key_path_list(const KestrelConfig *source, const KestrelKeyPath *p
 /* A copy of the validated `source` in which paths[k] has the value texts[k]. Thread-safe. */
 KestrelConfig *kestrel_config_vary(const KestrelConfig *source, const KestrelKeyPath *paths,
                                    size_t count, const char *const *texts);
+
+enum { KESTREL_MAX_SWEEP_CASES = 1000000 };
+
+/* The items of a list, as texts that the array owns. If `ranges` is set, an item start:step:stop
+ * stands for all its numbers. Errors give the cause alone. */
+GPtrArray *kestrel_parse_values(const char *text, gboolean ranges, GError **error);
 
 #endif

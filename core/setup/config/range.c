@@ -1,4 +1,4 @@
-#include "setup/config/range.h"
+#include "setup/config/key-path.h"
 
 #include "setup/schema/value.h"
 #include <float.h>
@@ -86,8 +86,7 @@ static void add_range(GPtrArray *values, const Range *range) {
         double value = denominator > 0 ? (first + (double)i * stride) / denominator
                                        : range->start + (double)i * range->step;
         value = range->reaches_stop && i + 1 == range->count ? range->stop : value;
-        char buffer[G_ASCII_DTOSTR_BUF_SIZE];
-        g_ptr_array_add(values, g_strdup(kestrel_format_real(buffer, value == 0 ? 0 : value)));
+        g_ptr_array_add(values, g_strdup(KESTREL_EXACT(value == 0 ? 0 : value)));
     }
 }
 

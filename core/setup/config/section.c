@@ -1,6 +1,7 @@
 /* Reading the values of a validated section. */
 #include "setup/config/private.h"
 #include "setup/schema/text.h"
+#include "setup/schema/value.h"
 #include <math.h>
 #include <string.h>
 
@@ -27,6 +28,15 @@ KestrelSlot *kestrel_section_slot(const KestrelSection *section, const char *key
 const KestrelParameter *kestrel_section_parameter(const KestrelSection *section, const char *key) {
     const KestrelSlot *slot = kestrel_section_slot(section, key);
     return slot ? slot->parameter : NULL;
+}
+
+char *kestrel_section_suggest(const KestrelSection *section, const char *key) {
+    g_autofree const char **names = g_new0(const char *, section->slots->len + 1);
+    for (guint i = 0; i < section->slots->len; i++) {
+        const KestrelSlot *slot = &g_array_index(section->slots, KestrelSlot, i);
+        names[i] = slot->parameter ? slot->key : NULL;
+    }
+    return kestrel_suggest(key, names);
 }
 
 const char *const *kestrel_section_other_keys(const KestrelSection *section) {

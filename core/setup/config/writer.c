@@ -37,7 +37,6 @@ static void append_list(GString *out, const char *text) {
 
 static void append_item(GString *out, const KestrelSlot *slot, size_t i) {
     const KestrelValue *value = &slot->value;
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
     if (!slot->parameter) {
         append_list(out, value->words[i]);
     } else if (slot->parameter->type == KESTREL_BOOLEAN) {
@@ -45,7 +44,7 @@ static void append_item(GString *out, const KestrelSlot *slot, size_t i) {
     } else if (value->integers) {
         g_string_append_printf(out, "%" G_GINT64_FORMAT, value->integers[i]);
     } else if (value->reals) {
-        g_string_append(out, kestrel_format_real(buffer, value->reals[i]));
+        g_string_append(out, KESTREL_EXACT(value->reals[i]));
     } else {
         append_word(out, value->words[i]);
     }

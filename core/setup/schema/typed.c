@@ -61,12 +61,11 @@ static gboolean check_bounds(const Bounds *bounds, double number, const char *te
     for (int side = 0; side < 2; side++) {
         const double end = bounds->end[side];
         if ((side ? number > end : number < end) || (number == end && bounds->open[side])) {
-            char buffer[G_ASCII_DTOSTR_BUF_SIZE];
-            return kestrel_fail(
-                error, KESTREL_ERROR_INPUT, "%s is %sout of the range %s: it must be %s %s",
-                kestrel_excerpt(text).text,
-                number < 0 && bounds->end[0] >= 0 ? "negative, and " : "", range,
-                demands[side][bounds->open[side]], kestrel_format_real(buffer, end));
+            return kestrel_fail(error, KESTREL_ERROR_INPUT,
+                                "%s is %sout of the range %s: it must be %s %s",
+                                kestrel_excerpt(text).text,
+                                number < 0 && bounds->end[0] >= 0 ? "negative, and " : "", range,
+                                demands[side][bounds->open[side]], KESTREL_EXACT(end));
         }
     }
     return TRUE;

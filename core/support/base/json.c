@@ -26,6 +26,20 @@ void kestrel_json_set_missing(JsonObject *object, const char *key, const char *r
     json_object_set_string_member(kestrel_json_object(object, "reasons"), key, reason);
 }
 
+void kestrel_json_set_real_or(JsonObject *object, const char *key, double value,
+                              const char *reason) {
+    kestrel_json_set_real(object, key, value);
+    if (!isfinite(value) && reason) {
+        kestrel_json_set_missing(object, key, reason);
+    }
+}
+
+void kestrel_json_copy(JsonObject *to, JsonObject *from, const char *key) {
+    if (json_object_has_member(from, key)) {
+        json_object_set_member(to, key, json_object_dup_member(from, key));
+    }
+}
+
 double kestrel_json_get_real(JsonObject *object, const char *key) {
     JsonNode *node = json_object_get_member(object, key);
     return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_double(node) : NAN;

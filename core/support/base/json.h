@@ -11,6 +11,12 @@ void kestrel_json_set_reals(JsonObject *object, const char *key, const double *v
 /* Sets object[key] to null and object.reasons[key] to the reason. */
 void kestrel_json_set_missing(JsonObject *object, const char *key, const char *reason);
 
+/* The value if it is finite, and otherwise missing for that reason. */
+void kestrel_json_set_real_or(JsonObject *object, const char *key, double value,
+                              const char *reason);
+/* Gives `to` the member of `from`, if there is one. */
+void kestrel_json_copy(JsonObject *to, JsonObject *from, const char *key);
+
 /* NaN if it is null or absent. */
 double kestrel_json_get_real(JsonObject *object, const char *key);
 /* FALSE unless the member is a list of `count` numbers. */

@@ -38,4 +38,18 @@ void kestrel_comm_sum(const KestrelCommunicator *comm, double *values, size_t co
 /* TRUE if `ok` on every rank. Otherwise all get the error of the lowest rank that failed. */
 gboolean kestrel_comm_agree(const KestrelCommunicator *comm, gboolean ok, GError **error);
 
+/* Messages of any length, whose sender is not known in advance. */
+
+void kestrel_messages_send(const KestrelCommunicator *comm, int peer, int tag, const void *data,
+                           size_t bytes);
+/* The oldest message with this tag, or NULL if none has arrived. `peer` may be NULL. */
+GBytes *kestrel_messages_poll(const KestrelCommunicator *comm, int tag, int *peer);
+
+/* Sleeps for a small share of the time since `since` (g_get_monotonic_time), so that a loop of
+ * polls is prompt after short waits and leaves the core free during long ones. */
+void kestrel_messages_pause(gint64 since);
+
+/* Collective. Every rank gets a copy of the root's text, which may be NULL. */
+char *kestrel_messages_broadcast_text(const KestrelCommunicator *comm, int root, const char *text);
+
 #endif
