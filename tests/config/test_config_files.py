@@ -1,8 +1,11 @@
 """Whole configs through the command, with the real plugins."""
 
+import json
 import os
+import subprocess
 
 import pytest
+from conftest import KESTREL
 
 CLEAN = """\
 [run]
@@ -122,3 +125,11 @@ def test_what_is_no_config_is_refused(kestrel, name, cause):
 
 def test_endless_input_meets_the_size_limit(kestrel):
     assert "limit of 16 MiB" in kestrel("check", "/dev/zero", code=2).stderr
+
+
+def test_a_mistake_names_its_file_by_its_own_bytes(tmp_path):
+    name = os.fsencode(tmp_path) + b"/caf\xe9.ini"
+    with open(name, "w") as file:
+        file.write("[run]\nplugins = kst\nend_time = soon\n")
+    done = subprocess.run([KESTREL, "run", name, "--json"], capture_output=True)
+    assert name + b":3: [run] end_time" in os.fsencode(json.loads(done.stdout)["error"])

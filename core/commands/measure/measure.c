@@ -42,13 +42,10 @@ JsonObject *kestrel_measure_summary(const KestrelJob *job, const char *name, Kes
         .should_stop = job->should_stop,
         .user = job->user,
     };
-    const KestrelCommand *const commands[] = {&kestrel_estimate_command, &kestrel_modes_command,
-                                              &kestrel_run_command};
-    size_t which = 0;
-    while (which + 1 < G_N_ELEMENTS(commands) && strcmp(commands[which]->name, name) != 0) {
-        which++;
-    }
-    JsonObject *summary = commands[which]->execute(&inner, error);
+    const KestrelCommand *command = g_str_equal(name, "estimate") ? &kestrel_estimate_command
+                                    : g_str_equal(name, "modes")  ? &kestrel_modes_command
+                                                                  : &kestrel_run_command;
+    JsonObject *summary = command->execute(&inner, error);
     if (summary && job->config && has_own_spacetime(config, job->config)) {
         kestrel_warn_of_background(config, CASE_EVENTS, summary);
     }
@@ -58,8 +55,9 @@ JsonObject *kestrel_measure_summary(const KestrelJob *job, const char *name, Kes
 /* Messages about a config start with its file and line. A result leaves these out, so that it is
  * the same when it is repeated from config.ini. */
 static char *without_places(const char *message, const KestrelConfig *config) {
-    g_autofree char *file = g_regex_escape_string(kestrel_config_name(config), -1);
-    g_autofree char *pattern = g_strdup_printf("^(%s(:[0-9]+)?|--set): ", file);
+    g_autofree char *file = g_utf8_make_valid(kestrel_config_name(config), -1);
+    g_autofree char *escaped = g_regex_escape_string(file, -1);
+    g_autofree char *pattern = g_strdup_printf("^(%s(:[0-9]+)?|--set): ", escaped);
     g_autofree char *valid = g_utf8_make_valid(message, -1);
     g_autoptr(GRegex) place = g_regex_new(pattern, G_REGEX_MULTILINE, 0, NULL);
     g_autofree char *bare = g_regex_replace_literal(place, valid, -1, 0, "", 0, NULL);
@@ -114,9 +112,7 @@ JsonObject *kestrel_measure(const KestrelJob *job, const char *name, KestrelConf
     JsonObject *result = failure ? result_of_failure(failure, config) : result_of_summary(summary);
     if (summary) {
         kestrel_warnings_copy(result, summary);
-    }
-    if (summary && json_object_has_member(summary, "stability")) {
-        json_object_set_member(result, "stability", json_object_dup_member(summary, "stability"));
+        kestrel_json_copy(result, summary, "stability");
     }
     return result;
 }

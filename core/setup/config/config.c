@@ -24,7 +24,7 @@ void kestrel_entry_unref(void *entry) {
 
 KestrelConfig *kestrel_config_new(const char *name) {
     KestrelConfig *config = g_new0(KestrelConfig, 1);
-    config->name = g_utf8_make_valid(name, -1);
+    config->name = g_strdup(name);
     config->entries = g_ptr_array_new_with_free_func(kestrel_entry_unref);
     config->mistakes = g_ptr_array_new_with_free_func(g_free);
     return config;
@@ -142,6 +142,5 @@ void kestrel_config_set(KestrelConfig *config, const char *section, const char *
 
 void kestrel_config_set_real(KestrelConfig *config, const char *section, const char *key,
                              double value) {
-    char buffer[G_ASCII_DTOSTR_BUF_SIZE];
-    kestrel_config_set(config, section, key, kestrel_format_real(buffer, value));
+    kestrel_config_set(config, section, key, KESTREL_EXACT(value));
 }
