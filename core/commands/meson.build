@@ -14,7 +14,8 @@ core_sources += files(
   'run/resume.c', 'run/roughness.c', 'run/run.c', 'run/series-file.c', 'run/series.c',
   'run/summary.c', 'run/timetable.c', 'run/xdmf.c',
   'sweep/grid.c', 'sweep/plot.c', 'sweep/report.c', 'sweep/sweep.c',
-  'verify/background.c', 'verify/discretization.c', 'verify/finding.c', 'verify/formulation.c',
+  'verify/background.c', 'verify/boundary.c',
+  'verify/discretization.c', 'verify/finding.c', 'verify/formulation.c',
   'verify/principal.c', 'verify/solution.c', 'verify/solves.c', 'verify/trial.c', 'verify/verify.c',
 )
 

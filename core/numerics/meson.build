@@ -8,8 +8,10 @@ core_sources += files(
   'model/layout.c', 'model/matrices.c', 'model/model.c', 'model/scales.c', 'model/spacetime.c',
   'model/table.c',
   'simulation/arrays.c', 'simulation/background.c', 'simulation/equations.c',
+  'simulation/face-kernels.c',
   'simulation/linearize.c', 'simulation/measure.c', 'simulation/operator.c',
   'simulation/pipeline.c', 'simulation/registry.c', 'simulation/scheme.c',
+  'simulation/sides.c',
   'simulation/simulation.c', 'simulation/step.c', 'simulation/surface.c', 'simulation/symmetry.c',
   'simulation/time-step.c', 'simulation/variants.c',
 )

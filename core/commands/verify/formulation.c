@@ -4,10 +4,10 @@
 #include "support/base/memory.h"
 #include <string.h>
 
-enum { KERNELS = KESTREL_KERNEL_SYMMETRIZER + 1 };
+enum { KERNELS = KESTREL_KERNEL_COUNT };
 
-static const char *const kernel_names[KERNELS] = {"rhs",         "fields", "gauge",
-                                                  "constraints", "speeds", "symmetrizer"};
+static const char *const kernel_names[KERNELS] = {"rhs",    "fields",      "gauge",   "constraints",
+                                                  "speeds", "symmetrizer", "boundary"};
 
 /* NULL for a kernel that is absent, or whose values are not tensors. */
 static const KestrelLayout *output_layout(const KestrelModel *model, KestrelKernelId id) {
@@ -19,6 +19,8 @@ static const KestrelLayout *output_layout(const KestrelModel *model, KestrelKern
         return kestrel_model_constraints(model);
     case KESTREL_KERNEL_SYMMETRIZER:
         return kestrel_model_traits(model)->no_symmetrizer ? NULL : kestrel_model_fields(model);
+    case KESTREL_KERNEL_BOUNDARY:
+        return kestrel_model_has_boundary(model) ? kestrel_model_fields(model) : NULL;
     default:
         return NULL;
     }
@@ -51,7 +53,18 @@ static void rotate_inputs(const KestrelTrial *trial, const double rotation[3][3]
     KestrelSpacetime spacetime;
     *out = (KestrelInputs){0};
     kestrel_spacetime_rotate(rotation, &in->local.spacetime, &spacetime);
+    double position[3] = {0};
+    for (int i = 0; i < 9; i++) {
+        position[i / 3] += rotation[i / 3][i % 3] * in->local.event[1 + i % 3];
+        out->normal[i / 3] += rotation[i / 3][i % 3] * in->normal[i % 3];
+    }
+    /* Parameters that would not turn along are taken at the origin. */
+    if (!(kestrel_model_traits(trial->model)->asymmetries & KESTREL_SPHERICAL)) {
+        memcpy(out->local.event + 1, position, sizeof position);
+    }
     kestrel_model_local_from(trial->model, &spacetime, &out->local);
+    memcpy(out->local.event + 1, position, sizeof position);
+    kestrel_layout_transform(fields, rotation, in->local.dt_u, out->local.dt_u);
     kestrel_layout_transform(fields, rotation, in->local.u, out->local.u);
     kestrel_layout_transform(fields, rotation, in->w, out->w);
     memset(out->local.du, 0, sizeof out->local.du);
@@ -78,7 +91,9 @@ static void evaluate_tensors(const KestrelModel *model, KestrelKernelId id,
 
 static void check_covariance(const KestrelTrial *trial, KestrelFinding *finding) {
     double rotation[3][3];
+    KestrelInputs plain;
     KestrelInputs rotated;
+    rotate_inputs(trial, (const double[3][3]){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, &plain);
     kestrel_trial_rotation(trial, rotation);
     rotate_inputs(trial, rotation, &rotated);
     for (KestrelKernelId id = 0; (int)id < KERNELS; id++) {
@@ -86,7 +101,7 @@ static void check_covariance(const KestrelTrial *trial, KestrelFinding *finding)
         if (layout) {
             double expected[KESTREL_MAX_COMPONENTS];
             double values[KESTREL_MAX_COMPONENTS];
-            evaluate_tensors(trial->model, id, &trial->inputs, values);
+            evaluate_tensors(trial->model, id, &plain, values);
             kestrel_layout_transform(layout, rotation, values, expected);
             evaluate_tensors(trial->model, id, &rotated, values);
             compare(trial, id, expected, values, finding);
@@ -178,7 +193,9 @@ static void check_linearization(const KestrelTrial *trial, KestrelFinding *findi
     const KestrelArguments arguments = kestrel_inputs_arguments(&trial->inputs);
     const KestrelArguments change = kestrel_inputs_arguments(&direction);
     for (KestrelKernelId id = 0; (int)id < KERNELS; id++) {
-        if (output_layout(trial->model, id)) {
+        /* The boundary kernel has a kink where a speed is zero; boundary.c tries it on the faces.
+         */
+        if (output_layout(trial->model, id) && id != KESTREL_KERNEL_BOUNDARY) {
             kestrel_model_derive(trial->model, id, &arguments, &change, derivative);
             compare_differences(trial, id, &direction, derivative, finding);
         }
@@ -195,7 +212,7 @@ static void check_derivative_order(const KestrelTrial *trial, KestrelFinding *fi
         kestrel_spacetime_jets(&spacetime)[j].value = old->value;
         memcpy(kestrel_spacetime_jets(&spacetime)[j].d, old->d, sizeof old->d);
     }
-    KestrelLocal curved;
+    KestrelLocal curved = trial->inputs.local;
     KestrelInputs other = trial->inputs;
     kestrel_model_local_from(trial->model, &spacetime, &curved);
     other.local.spacetime = spacetime;
@@ -252,7 +269,9 @@ static void check_vectorization(const KestrelTrial *trial, KestrelFinding *findi
         .w = TILE_OF(w),
         .normal = TILE_OF(normal),
         .spacetime = TILE_OF(local.spacetime),
-        .part = KESTREL_WHOLE};
+        .part = KESTREL_WHOLE,
+        .dt_u = TILE_OF(local.dt_u),
+        .position = TILE_OF(local.event[1])};
 #undef TILE_OF
     for (KestrelKernelId id = 0; (int)id < KERNELS; id++) {
         const int size = output_size(trial->model, id);

@@ -121,20 +121,27 @@ static void check_symmetrizer(const KestrelTrial *trial, KestrelFinding *finding
 }
 
 /* The residual is how far the smallest eigenvalue, over the largest, falls short of rounding error.
- */
+ * Each field is first scaled to unit energy, which changes no eigenvalue's sign. */
 static void check_positivity(const KestrelTrial *trial, KestrelFinding *finding) {
     g_autofree double *s = symmetrizer_matrix(trial, KESTREL_WHOLE, finding);
     if (!s) {
         return;
     }
     const int n = kestrel_trial_fields(trial);
+    double size[KESTREL_MAX_COMPONENTS] = {0};
+    for (int i = 0; i < n; i++) {
+        size[i] = s[i * n + i] != 0 ? sqrt(fabs(s[i * n + i])) : 1;
+    }
+    for (int i = 0; i < n * n; i++) {
+        s[i] /= size[i / n] * size[i % n];
+    }
     double eigenvalues[KESTREL_MAX_COMPONENTS] = {0};
     if (LAPACKE_dsyev(LAPACK_COL_MAJOR, 'N', 'U', n, s, n, eigenvalues) != 0) {
         eigenvalues[0] = NAN;
     }
     const double largest = fmax(fabs(eigenvalues[0]), eigenvalues[n - 1]);
-    kestrel_finding_add(finding, 1e-15 - eigenvalues[0] / largest, "S has the eigenvalue %.3g",
-                        eigenvalues[0]);
+    kestrel_finding_add(finding, 1e-15 - eigenvalues[0] / largest,
+                        "S, scaled to a unit diagonal, has the eigenvalue %.3g", eigenvalues[0]);
 }
 
 const KestrelCheck kestrel_principal_checks[] = {

@@ -111,6 +111,9 @@ void kestrel_trial_normalize(KestrelTrial *trial, const KestrelModel *dimensionl
     }
     KestrelJet *jets = kestrel_spacetime_jets(&spacetime);
     double steepest = 1 / kestrel_model_length(trial->model);
+    for (int m = 0; m < 4; m++) {
+        trial->inputs.local.event[m] *= steepest;
+    }
     trial->model = dimensionless;
     for (int j = 0; j < KESTREL_SPACETIME_JETS; j++) {
         for (int m = 0; m < 16; m++) {
@@ -188,7 +191,8 @@ KestrelArguments kestrel_inputs_arguments(const KestrelInputs *inputs) {
     arguments.w = inputs->w;
     arguments.normal = inputs->normal;
     arguments.spacetime = (const double *)&inputs->local.spacetime;
-    arguments.part = KESTREL_WHOLE;
+    arguments.dt_u = inputs->local.dt_u;
+    arguments.position = inputs->local.event + 1;
     return arguments;
 }
 

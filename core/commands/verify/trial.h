@@ -37,6 +37,10 @@ extern const KestrelCheck kestrel_principal_checks[];
 gboolean kestrel_verify_discretization(const KestrelConfig *config, const KestrelDomain *domain,
                                        JsonArray *checks, GError **error);
 
+/* Adds the checks of the listed boundaries. */
+void kestrel_verify_boundaries(const KestrelConfig *config, const KestrelDomain *domain,
+                               JsonArray *checks);
+
 /* ---- Making inputs ---- */
 
 /* Uniform in (−1, 1). */

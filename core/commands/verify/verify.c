@@ -120,6 +120,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
         !kestrel_verify_discretization(job->config, domain, checks, error)) {
         return NULL;
     }
+    kestrel_verify_boundaries(job->config, domain, checks);
     json_object_set_boolean_member(summary, "passed", report_failures(checks, error));
     return g_steal_pointer(&summary);
 }

@@ -16,6 +16,11 @@ typedef struct {
     const char *parts[KESTREL_MAX_PARTS];
     /* Why no symmetrizer exists for these parameters, or NULL. The plugin owns the text. */
     const char *no_symmetrizer;
+    /* For parameters that vary in space (see profile.h): the shortest length on which they do, the
+     * radius beyond which they are constant to rounding, and the KestrelSymmetry flags that they
+     * break. */
+    double variation_length, variation_radius;
+    unsigned asymmetries;
 } KestrelTraits;
 
 /* Receives one number for `analyze` and `check`. The group "parameters" holds the resolved
@@ -41,20 +46,54 @@ typedef enum {
     KESTREL_KERNEL_CONSTRAINTS,
     KESTREL_KERNEL_SPEEDS,
     KESTREL_KERNEL_SYMMETRIZER,
+    KESTREL_KERNEL_BOUNDARY,
+    KESTREL_KERNEL_COUNT,
 } KestrelKernelId;
+
+/* What `part` holds for the `boundary` kernel. */
+typedef enum {
+    KESTREL_BOUNDARY_PHYSICAL = 1U << 0U, /* control the physical fields; otherwise freeze them */
+    KESTREL_BOUNDARY_SPHERE = 1U << 1U,   /* a sphere about the origin; otherwise a plane */
+} KestrelBoundaryFlags;
 
 /* The rest is how the core calls kernels. KESTREL_KERNELS takes care of it. */
 
-enum { KESTREL_CALL_INPUTS = 8 };
+/* The members of KestrelPoint. A new input goes at the end. */
+typedef enum {
+    KESTREL_INPUT_U,
+    KESTREL_INPUT_DX,
+    KESTREL_INPUT_DY,
+    KESTREL_INPUT_DZ,
+    KESTREL_INPUT_GAUGE,
+    KESTREL_INPUT_W,
+    KESTREL_INPUT_NORMAL,
+    KESTREL_INPUT_SPACETIME,
+    KESTREL_INPUT_DT_U,
+    KESTREL_INPUT_POSITION,
+    KESTREL_INPUT_COUNT,
+} KestrelInputId;
 
-/* The inputs are in the order of KestrelPoint. Each is a tile, or for the complex kernels one
- * point. */
+enum {
+    KESTREL_CALL_INPUTS = 8,                         /* those of release 1 */
+    KESTREL_INPUT_ROOM = 9 * KESTREL_MAX_COMPONENTS, /* for the components of all inputs */
+};
+
+/* A tile, or for the complex kernels one point; or NULL. */
 typedef struct {
+    const void *values;
+    int size;
+} KestrelInput;
+
+typedef struct {
+    /* The first of `inputs` once more, where plugins of release 1 look for them. */
     const void *input[KESTREL_CALL_INPUTS];
     int input_size[KESTREL_CALL_INPUTS];
     void *output;
     int output_size;
     int part;
+    /* The list stays last, so that it can grow. A plugin reads those that both sides know. */
+    int input_count;
+    KestrelInput inputs[KESTREL_INPUT_COUNT];
 } KestrelCall;
 
 typedef struct {

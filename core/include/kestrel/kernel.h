@@ -23,6 +23,8 @@ typedef struct {
     const real *normal; /* a one-form n_k, not normalized */
     const KestrelSpacetime *spacetime;
     int part;
+    const real *dt_u;     /* ∂_t u before the boundary condition */
+    const real *position; /* x, y, z */
 } KestrelPoint;
 
 typedef void (*KestrelKernel)(const void *self, const KestrelPoint *point, real *out);
@@ -32,8 +34,8 @@ typedef struct {
     KestrelKernel rhs;
     /* spacetime → u. It may use first derivatives. */
     KestrelKernel fields;
-    /* spacetime → the fixed functions that the equations need. It may use second derivatives, but
-     * not for values on which A^k depends. Optional. */
+    /* spacetime, position → the fixed functions that the equations need. It may use second
+     * derivatives, but not for values on which A^k depends. Optional. */
     KestrelKernel gauge;
     /* u, du, gauge → the components of the constraints. Optional. */
     KestrelKernel constraints;
@@ -42,6 +44,10 @@ typedef struct {
     /* u, gauge, w, part → S w, such that the energy density is the plain sum of w[α] out[α]. `part`
      * is a sub-symmetrizer, with its weight, or KESTREL_WHOLE. Optional. */
     KestrelKernel symmetrizer;
+    /* u, du, gauge, dt_u, normal, position, part → what a constraint-preserving boundary adds to
+     * ∂_t u. The normal points outward, and `part` holds KestrelBoundaryFlags. Only incoming fields
+     * may change. The core subtracts what the background gets. Optional. */
+    KestrelKernel boundary;
 } KestrelKernels;
 
 /* Loops over tensor indices. They are unrolled in the SIMD copies, where components then live in
@@ -83,34 +89,47 @@ KESTREL_INLINE real kestrel_invert(real g[3][3], real inverse[3][3]) {
 
 static inline KestrelKernel kestrel_kernel_find(const KestrelKernels *kernels, KestrelKernelId id) {
     const KestrelKernel list[] = {kernels->rhs,         kernels->fields, kernels->gauge,
-                                  kernels->constraints, kernels->speeds, kernels->symmetrizer};
+                                  kernels->constraints, kernels->speeds, kernels->symmetrizer,
+                                  kernels->boundary};
     return (size_t)id < G_N_ELEMENTS(list) ? list[id] : NULL;
 }
 
 static inline void kestrel_kernel_apply(KestrelKernel kernel, const void *self,
-                                        const void *const input[KESTREL_CALL_INPUTS], int part,
+                                        const void *const input[KESTREL_INPUT_COUNT], int part,
                                         void *output) {
     const KestrelPoint point = {
-        input[0], {input[1], input[2], input[3]}, input[4], input[5], input[6], input[7], part};
+        .u = input[KESTREL_INPUT_U],
+        .du = {input[KESTREL_INPUT_DX], input[KESTREL_INPUT_DY], input[KESTREL_INPUT_DZ]},
+        .gauge = input[KESTREL_INPUT_GAUGE],
+        .w = input[KESTREL_INPUT_W],
+        .normal = input[KESTREL_INPUT_NORMAL],
+        .spacetime = input[KESTREL_INPUT_SPACETIME],
+        .part = part,
+        .dt_u = input[KESTREL_INPUT_DT_U],
+        .position = input[KESTREL_INPUT_POSITION]};
     kernel(self, &point, output);
 }
 
 static inline void kestrel_kernel_call(KestrelKernel kernel, const void *self,
                                        const KestrelCall *call) {
+    const int count = MIN(call->input_count, (int)KESTREL_INPUT_COUNT);
+    const void *input[KESTREL_INPUT_COUNT] = {0};
 #if !defined(KESTREL_VARIANT) || KESTREL_WIDTH == 8
-    kestrel_kernel_apply(kernel, self, call->input, call->part, call->output);
+    for (int i = 0; i < count; i++) {
+        input[i] = call->inputs[i].values;
+    }
+    kestrel_kernel_apply(kernel, self, input, call->part, call->output);
 #else
     /* A tile holds several vectors of this width, which take turns. */
     enum { TURNS = KESTREL_LANES / KESTREL_WIDTH };
-    real packed[6 * KESTREL_MAX_COMPONENTS + 3 + KESTREL_SPACETIME_SIZE];
+    real packed[KESTREL_INPUT_ROOM];
     real output[KESTREL_MAX_COMPONENTS];
     for (int turn = 0; turn < TURNS; turn++) {
-        const void *input[KESTREL_CALL_INPUTS];
         real *next = packed;
-        for (int i = 0; i < KESTREL_CALL_INPUTS; i++) {
-            const real *tile = call->input[i];
+        for (int i = 0; i < count; i++) {
+            const real *tile = call->inputs[i].values;
             input[i] = tile ? next : NULL;
-            for (int c = 0; tile && c < call->input_size[i]; c++) {
+            for (int c = 0; tile && c < call->inputs[i].size; c++) {
                 *next++ = tile[c * TURNS + turn];
             }
         }

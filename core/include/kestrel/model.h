@@ -14,7 +14,7 @@ KESTREL_EXPORT const KestrelLayout *kestrel_model_constraints(const KestrelModel
 /* `speeds` is 0 without that kernel, and `no_symmetrizer` is set without that one. */
 KESTREL_EXPORT const KestrelTraits *kestrel_model_traits(const KestrelModel *model);
 KESTREL_EXPORT int kestrel_model_gauge_size(const KestrelModel *model);
-/* The KestrelSymmetry flags of the background. */
+/* The KestrelSymmetry flags of the background, less those that the parameters break. */
 KESTREL_EXPORT unsigned kestrel_model_symmetries(const KestrelModel *model);
 
 /* The unit of each component of the fields or of the constraints: L^−p for a tensor that goes as
@@ -34,7 +34,9 @@ typedef struct {
     const double *normal;
     const double *spacetime; /* a KestrelSpacetime, as KESTREL_SPACETIME_SIZE components */
     int part;
-    void *reserved[4];
+    const double *dt_u;
+    const double *position;
+    void *reserved[2];
 } KestrelArguments;
 
 /* Calls a kernel at one point. */
@@ -77,7 +79,8 @@ KESTREL_EXPORT void kestrel_model_spacetime(const KestrelModel *model, const dou
                                             KestrelSpacetime *spacetime);
 KESTREL_EXPORT void kestrel_model_local(const KestrelModel *model, const double event[4],
                                         KestrelLocal *local);
-/* The same for any spacetime, be it no solution. `event` is left alone. */
+/* The same for any spacetime, be it no solution. Set `event` first: parameters that vary in space
+ * are taken there. */
 KESTREL_EXPORT void kestrel_model_local_from(const KestrelModel *model,
                                              const KestrelSpacetime *spacetime,
                                              KestrelLocal *local);

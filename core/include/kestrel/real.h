@@ -39,6 +39,15 @@ KESTREL_REAL_FUNCTION(log)
 KESTREL_REAL_FUNCTION(sin)
 KESTREL_REAL_FUNCTION(cos)
 
+/* 1 where x < 0, and otherwise 0. Its derivative counts as zero. */
+static inline real real_negative(real x) {
+#if defined(KESTREL_WIDTH) && KESTREL_WIDTH > 1
+    return __builtin_convertvector(-(x < 0), real);
+#else
+    return (double)x < 0;
+#endif
+}
+
 /* A double as a `real`. */
 #define REAL(value) ((value) - (real){0})
 

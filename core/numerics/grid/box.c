@@ -79,7 +79,8 @@ static void build(KestrelGrid *grid) {
 static void add_faces(KestrelGrid *grid, size_t batch) {
     for (int axis = 0; axis < 3; axis++) {
         if (!grid->domain.periodic[axis]) {
-            kestrel_faces_add(grid, batch, axis, 0);
+            kestrel_faces_add(grid, batch, axis, -1);
+            kestrel_faces_add(grid, batch, axis, 1);
         }
     }
 }

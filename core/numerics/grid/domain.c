@@ -232,6 +232,12 @@ gboolean kestrel_domain_read(KestrelDomain *domain, const KestrelConfig *config,
         return FALSE;
     }
     const char *background = kestrel_model_background_name(model);
+    if (domain->geometry->symmetry & kestrel_model_traits(model)->asymmetries) {
+        return kestrel_refuse(
+            section, "geometry", error,
+            "the parameters of \"%s\" vary in space, and lack the symmetry that a %s needs",
+            kestrel_model_formulation_name(model), domain->geometry->name);
+    }
     if (domain->geometry->symmetry & ~kestrel_model_symmetries(model)) {
         return kestrel_refuse(section, "geometry", error, "\"%s\" %s", background,
                               domain->geometry->asymmetry);

@@ -12,8 +12,8 @@ KestrelFaceBatch *kestrel_faces_add(KestrelGrid *grid, size_t batch, int axis, i
         const KestrelGridAxis *line = kestrel_grid_axis(grid, axis, index[axis]);
         const int i = index[axis] % line->axis.points;
         const int side = i == 0 ? -1 : i == line->axis.points - 1 ? 1 : 0;
-        if (weight > 0 && side != 0 && (sign == 0 || side == sign)) {
-            const KestrelFacePoint entry = {point, weight / line->weight[i], axis, side};
+        if (weight > 0 && side == sign) {
+            const KestrelFacePoint entry = {point, weight / line->weight[i], axis, sign};
             g_array_append_val(points, entry);
         }
     }

@@ -11,7 +11,7 @@ typedef struct {
     int axis, sign; /* of its outward normal */
 } KestrelFacePoint;
 
-/* A batch of such points, all from one batch of the volume. */
+/* A batch of such points, all from one batch of the volume and one end of an axis. */
 typedef struct {
     KestrelSpan span;
     /* Between subdomains: where its values and its neighbour's lie in the halo, in tiles. */
@@ -29,8 +29,8 @@ typedef struct {
 
 void kestrel_faces_build(KestrelGrid *grid);
 void kestrel_faces_clear(KestrelFaces *faces);
-/* Adds the points of a batch that lie on the lower (sign −1) or upper end of an axis, or with
- * sign 0 on either. Returns their batch, or NULL if there are none. */
+/* Adds the points of a batch that lie on the lower (sign −1) or upper end of an axis.
+ * Returns their batch, or NULL if there are none. */
 KestrelFaceBatch *kestrel_faces_add(KestrelGrid *grid, size_t batch, int axis, int sign);
 
 static inline size_t kestrel_faces_first(const KestrelFaces *faces, size_t batch) {

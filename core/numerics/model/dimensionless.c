@@ -6,22 +6,24 @@
 typedef struct {
     const KestrelKernelTable *complex_kernels, *tile_kernels;
     KestrelInstance formulation;
-    double input[KESTREL_CALL_INPUTS][KESTREL_SPACETIME_SIZE];
-    double output[KESTREL_KERNEL_SYMMETRIZER + 1][KESTREL_MAX_COMPONENTS];
+    double input[KESTREL_INPUT_COUNT][KESTREL_SPACETIME_SIZE];
+    double output[KESTREL_KERNEL_COUNT][KESTREL_MAX_COMPONENTS];
 } Wrapper;
 
 /* `width` is the number of doubles in one component. */
 static void call_in_units(const Wrapper *wrapper, const KestrelKernelTable *table, int width,
                           KestrelKernelId id, const KestrelCall *call) {
-    _Alignas(64) double inputs[KESTREL_CALL_INPUTS][KESTREL_SPACETIME_SIZE * KESTREL_LANES];
+    _Alignas(64) double scaled[KESTREL_INPUT_ROOM * KESTREL_LANES];
+    double *next = scaled;
     KestrelCall inner = *call;
-    for (int i = 0; i < KESTREL_CALL_INPUTS; i++) {
-        for (int n = 0; call->input[i] && n < call->input_size[i] * width; n++) {
-            inputs[i][n] = ((const double *)call->input[i])[n] * wrapper->input[i][n / width];
+    for (int i = 0; i < KESTREL_INPUT_COUNT; i++) {
+        const double *values = call->inputs[i].values;
+        inner.inputs[i].values = values ? next : NULL;
+        for (int n = 0; values && n < call->inputs[i].size * width; n++) {
+            *next++ = values[n] * wrapper->input[i][n / width];
         }
-        inner.input[i] = call->input[i] ? inputs[i] : NULL;
     }
-    table->call(id, wrapper->formulation.self, &inner);
+    kestrel_kernels_invoke(table, id, wrapper->formulation.self, &inner);
     for (int n = 0; n < call->output_size * width; n++) {
         ((double *)call->output)[n] /= wrapper->output[id][n / width];
     }
@@ -48,24 +50,20 @@ void kestrel_model_make_dimensionless(KestrelModel *model) {
     *w = (Wrapper){model->complex_kernels, model->tile_kernels, model->formulation};
     for (int c = 0; c < KESTREL_SPACETIME_SIZE; c++) {
         const double unit = c < model->size ? model->field_scales.unit[c] : 1;
-        const double inputs[] = {unit,
-                                 unit / length,
-                                 unit / length,
-                                 unit / length,
-                                 1,
-                                 unit,
-                                 1,
-                                 pow(length, -kestrel_jet_order(c))};
-        for (int i = 0; i < KESTREL_CALL_INPUTS; i++) {
-            w->input[i][c] = inputs[i];
+        for (KestrelInputId i = 0; i < KESTREL_INPUT_COUNT; i++) {
+            const int order = kestrel_input_order(i);
+            w->input[i][c] = order < 0 ? 1 : unit / pow(length, order);
         }
+        w->input[KESTREL_INPUT_SPACETIME][c] = pow(length, -kestrel_jet_order(c));
+        w->input[KESTREL_INPUT_POSITION][c] = length;
         if (c < KESTREL_MAX_COMPONENTS) {
             const double outputs[] = {unit / length,
                                       unit,
                                       1,
                                       model->constraint_scales.unit[c],
                                       1,
-                                      1 / (unit * length * length)};
+                                      1 / (unit * length * length),
+                                      unit / length};
             for (size_t id = 0; id < G_N_ELEMENTS(outputs); id++) {
                 w->output[id][c] = outputs[id];
             }
@@ -74,6 +72,8 @@ void kestrel_model_make_dimensionless(KestrelModel *model) {
     model->formulation = (KestrelInstance){&plugin, .self = w};
     model->complex_kernels = &tables[0];
     model->tile_kernels = model->tile_kernels ? &tables[1] : NULL;
+    model->traits.variation_length /= length;
+    model->traits.variation_radius /= length;
     model->length = 1;
     kestrel_model_find_dimensions(model);
 }

@@ -22,7 +22,8 @@ static void place(const KestrelModel *model, const KestrelSpacetimeTile *spaceti
     neighbour->u = *memory;
     neighbour->gauge = neighbour->u + model->size * KESTREL_LANES;
     *memory = neighbour->gauge + model->gauge_size * KESTREL_LANES;
-    const KestrelArguments arguments = {.spacetime = spacetime->values};
+    const KestrelArguments arguments = {.spacetime = spacetime->values,
+                                        .position = spacetime->position};
     kestrel_model_evaluate_tile(model, KESTREL_KERNEL_FIELDS, &arguments, neighbour->u);
     kestrel_model_evaluate_tile(model, KESTREL_KERNEL_GAUGE, &arguments, neighbour->gauge);
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
@@ -32,13 +33,15 @@ static void place(const KestrelModel *model, const KestrelSpacetimeTile *spaceti
     }
 }
 
-/* 1e-5 of the shortest length or time on which the spacetime changes. */
-static void choose_step(const KestrelSpacetimeTile *tile, double step[KESTREL_LANES]) {
+/* 1e-5 of the shortest length or time on which the spacetime or a parameter changes. */
+static void choose_step(const KestrelModel *model, const KestrelSpacetimeTile *tile,
+                        double step[KESTREL_LANES]) {
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
         KestrelSpacetime spacetime;
         kestrel_lane_get(tile->values, lane, KESTREL_SPACETIME_SIZE, (double *)&spacetime);
         const KestrelJet *jets = &spacetime.lapse;
-        double square = 1e-60;
+        const double length = model->traits.variation_length;
+        double square = length > 0 ? 1 / (length * length) : 1e-60;
         for (int i = 0; i < 13; i++) {
             const int pair = MAX(i - 4, 0);
             const double scale = i == 0  ? 1 / fabs(spacetime.lapse.value)
@@ -63,20 +66,25 @@ static void surround(const KestrelModel *model, const KestrelSpacetimeTile *spac
     _Alignas(64) double step[KESTREL_LANES];
     _Alignas(64) double factor[KESTREL_LANES];
     place(model, spacetime, &s->centre, &memory);
-    choose_step(spacetime, step);
+    choose_step(model, spacetime, step);
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
         factor[lane] = 0.5 / step[lane];
     }
     for (int axis = 0; axis < 4; axis++) {
         KestrelSpacetimeTile tangent;
         s->varies[axis] =
-            kestrel_spacetime_derivative(spacetime->values, KESTREL_LANES, axis, tangent.values);
+            kestrel_spacetime_derivative(spacetime->values, KESTREL_LANES, axis, tangent.values) ||
+            (axis > 0 && model->traits.variation_length > 0);
         for (int side = 0; s->varies[axis] && side < 2; side++) {
             const double sign = side ? 1 : -1;
             KestrelSpacetimeTile moved;
             Neighbour *neighbour = &s->sides[axis][side];
             model->simd->scale_add(KESTREL_SPACETIME_SIZE, sign, step, tangent.values,
                                    spacetime->values, moved.values);
+            for (int i = 0; i < 3 * KESTREL_LANES; i++) {
+                moved.position[i] = spacetime->position[i] + (i / KESTREL_LANES == axis - 1) *
+                                                                 sign * step[i % KESTREL_LANES];
+            }
             place(model, &moved, neighbour, &memory);
             for (int lane = 0; lane < KESTREL_LANES; lane++) {
                 neighbour->weight[lane] *= sign * factor[lane] / s->centre.weight[lane];

@@ -4,11 +4,6 @@
 #include <complex.h>
 #include <string.h>
 
-enum {
-    INPUTS = KESTREL_CALL_INPUTS,
-    ALL_COMPONENTS = 6 * KESTREL_MAX_COMPONENTS + 3 + KESTREL_SPACETIME_SIZE,
-};
-
 static int output_size(const KestrelModel *model, KestrelKernelId id) {
     switch (id) {
     case KESTREL_KERNEL_GAUGE:
@@ -24,12 +19,13 @@ static int output_size(const KestrelModel *model, KestrelKernelId id) {
 
 static KestrelCall call_of(const KestrelModel *model, KestrelKernelId id, const KestrelArguments *a,
                            void *out) {
-    KestrelCall call = {
-        .input = {a->u, a->du[0], a->du[1], a->du[2], a->gauge, a->w, a->normal, a->spacetime},
-        .output = out,
-        .output_size = output_size(model, id),
-        .part = a->part};
-    memcpy(call.input_size, model->input_size, sizeof call.input_size);
+    const double *const values[KESTREL_INPUT_COUNT] = {
+        a->u, a->du[0],  a->du[1],     a->du[2], a->gauge,
+        a->w, a->normal, a->spacetime, a->dt_u,  a->position};
+    KestrelCall call = {.output = out, .output_size = output_size(model, id), .part = a->part};
+    for (int i = 0; i < KESTREL_INPUT_COUNT; i++) {
+        call.inputs[i] = (KestrelInput){values[i], model->input_size[i]};
+    }
     return call;
 }
 
@@ -38,41 +34,41 @@ static KestrelCall call_of(const KestrelModel *model, KestrelKernelId id, const 
 static void call_complex(const KestrelModel *model, KestrelKernelId id, const KestrelCall *base,
                          const KestrelCall *direction, int lanes, int lane) {
     double size = 0;
-    for (int i = 0; direction && i < INPUTS; i++) {
-        const double *v = direction->input[i];
-        for (int c = 0; v && c < base->input_size[i]; c++) {
+    for (int i = 0; direction && i < KESTREL_INPUT_COUNT; i++) {
+        const double *v = direction->inputs[i].values;
+        for (int c = 0; v && c < base->inputs[i].size; c++) {
             size = MAX(size, fabs(v[c * lanes + lane]));
         }
     }
     const double step = size > 1e-250 ? ldexp(1, -100 - ilogb(size)) : 1;
 
-    double complex packed[ALL_COMPONENTS];
+    double complex packed[KESTREL_INPUT_ROOM];
     double complex result[KESTREL_MAX_COMPONENTS];
     KestrelCall call = *base;
     call.output = result;
     double complex *next = packed;
-    for (int i = 0; i < INPUTS; i++) {
-        const double *x = base->input[i];
-        const double *v = direction ? direction->input[i] : NULL;
-        call.input[i] = x ? next : NULL;
-        for (int c = 0; x && c < base->input_size[i]; c++, next++) {
+    for (int i = 0; i < KESTREL_INPUT_COUNT; i++) {
+        const double *x = base->inputs[i].values;
+        const double *v = direction ? direction->inputs[i].values : NULL;
+        call.inputs[i].values = x ? next : NULL;
+        for (int c = 0; x && c < base->inputs[i].size; c++, next++) {
             __real__ *next = x[c * lanes + lane];
             __imag__ *next = v ? step * v[c * lanes + lane] : 0;
         }
     }
-    model->complex_kernels->call(id, model->formulation.self, &call);
+    kestrel_kernels_invoke(model->complex_kernels, id, model->formulation.self, &call);
     double *out = base->output;
     for (int c = 0; c < call.output_size; c++) {
         out[c * lanes + lane] = direction ? cimag(result[c]) / step : creal(result[c]);
     }
 }
 
-static void call_tile(const KestrelModel *model, KestrelKernelId id, const KestrelCall *call) {
+static void call_tile(const KestrelModel *model, KestrelKernelId id, KestrelCall *call) {
     if (call->output_size == 0) {
         return;
     }
     if (model->tile_kernels) {
-        model->tile_kernels->call(id, model->formulation.self, call);
+        kestrel_kernels_invoke(model->tile_kernels, id, model->formulation.self, call);
         return;
     }
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
@@ -90,7 +86,7 @@ void kestrel_model_evaluate(const KestrelModel *model, KestrelKernelId id,
 
 void kestrel_model_evaluate_tile(const KestrelModel *model, KestrelKernelId id,
                                  const KestrelArguments *arguments, double *out) {
-    const KestrelCall call = call_of(model, id, arguments, out);
+    KestrelCall call = call_of(model, id, arguments, out);
     call_tile(model, id, &call);
 }
 
@@ -115,12 +111,13 @@ void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
     derive(model, id, arguments, direction, KESTREL_LANES, out);
 }
 
-/* The inputs are u, its three derivatives, the gauge, w, and others. */
-static double input_scale(const KestrelModel *model, int input, int component) {
-    const double *scale = model->field_scales.scale;
-    return input == 0 || input == 5 ? scale[component]
-           : input <= 3             ? scale[component] / model->scale_length
-                                    : 1;
+static double input_scale(const KestrelModel *model, KestrelInputId input, int component) {
+    const int order = kestrel_input_order(input);
+    double scale = order < 0 ? 1 : model->field_scales.scale[component];
+    for (int i = 0; i < order; i++) {
+        scale /= model->scale_length;
+    }
+    return scale;
 }
 
 void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id,
@@ -132,10 +129,10 @@ void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id
     /* Each lane moves by 1e-5 of its own values, or of their scales, which balances truncation
      * against rounding. */
     _Alignas(64) double step[KESTREL_LANES] = {0};
-    for (int i = 0; i < INPUTS; i++) {
-        const double *x = base.input[i];
-        const double *v = along.input[i];
-        for (int c = 0; v && c < base.input_size[i] * KESTREL_LANES; c += KESTREL_LANES) {
+    for (int i = 0; i < KESTREL_INPUT_COUNT; i++) {
+        const double *x = base.inputs[i].values;
+        const double *v = along.inputs[i].values;
+        for (int c = 0; v && c < base.inputs[i].size * KESTREL_LANES; c += KESTREL_LANES) {
             const double scale = input_scale(model, i, c / KESTREL_LANES);
             for (int lane = 0; lane < KESTREL_LANES; lane++) {
                 const double share = fabs(v[c + lane]) / (scale + fabs(x[c + lane]));
@@ -149,18 +146,18 @@ void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id
         factor[lane] = 0.5 / step[lane];
     }
 
-    _Alignas(64) double moved[ALL_COMPONENTS * KESTREL_LANES];
+    _Alignas(64) double moved[KESTREL_INPUT_ROOM * KESTREL_LANES];
     KESTREL_TILE(behind);
     for (int sign = -1; sign <= 1; sign += 2) {
         KestrelCall call = base;
         call.output = sign < 0 ? behind : out;
         double *next = moved;
-        for (int i = 0; i < INPUTS; i++) {
-            if (along.input[i]) {
-                model->simd->scale_add(base.input_size[i], sign, step, along.input[i],
-                                       base.input[i], next);
-                call.input[i] = next;
-                next += base.input_size[i] * KESTREL_LANES;
+        for (int i = 0; i < KESTREL_INPUT_COUNT; i++) {
+            if (along.inputs[i].values) {
+                model->simd->scale_add(base.inputs[i].size, sign, step, along.inputs[i].values,
+                                       base.inputs[i].values, next);
+                call.inputs[i].values = next;
+                next += base.inputs[i].size * KESTREL_LANES;
             }
         }
         call_tile(model, id, &call);

@@ -80,6 +80,7 @@ static void energy_terms(const KestrelModel *model, const KestrelLocal *local, u
     const int n = model->size;
     KestrelSpacetimeTile spacetime;
     kestrel_lanes_fill(spacetime.values, KESTREL_SPACETIME_SIZE, (const double *)&local->spacetime);
+    kestrel_lanes_fill(spacetime.position, 3, local->event + 1);
     kestrel_auto_doubles double *w = unit_columns(n);
     kestrel_auto_doubles double *out =
         kestrel_doubles_new((size_t)tiles_for(n) * n * KESTREL_LANES);

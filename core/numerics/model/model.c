@@ -67,8 +67,12 @@ static gboolean read_declarations(KestrelModel *model, const KestrelModule *modu
     }
     const int n = model->size = kestrel_layout_size(model->fields);
     model->gauge_size = methods->gauge_size;
-    const int sizes[] = {n, n, n, n, model->gauge_size, n, 3, KESTREL_SPACETIME_SIZE};
-    memcpy(model->input_size, sizes, sizeof sizes);
+    model->has_boundary = has(KESTREL_KERNEL_BOUNDARY);
+    for (KestrelInputId i = 0; i < KESTREL_INPUT_COUNT; i++) {
+        model->input_size[i] = kestrel_input_order(i) >= 0 ? n : 3;
+    }
+    model->input_size[KESTREL_INPUT_GAUGE] = model->gauge_size;
+    model->input_size[KESTREL_INPUT_SPACETIME] = KESTREL_SPACETIME_SIZE;
     return TRUE;
 }
 
@@ -101,6 +105,7 @@ KestrelModel *kestrel_model_new(const KestrelConfig *config, GError **error) {
     kestrel_model_find_dimensions(model);
     const KestrelSection *run = kestrel_config_section(config, "run");
     model->symmetries = methods->symmetries ? methods->symmetries(model->background.self) : 0;
+    model->symmetries &= ~model->traits.asymmetries;
     model->start_time =
         kestrel_has(run, "start_time") ? kestrel_get_real(run, "start_time") : methods->start_time;
     return g_steal_pointer(&model);
@@ -146,6 +151,10 @@ const char *kestrel_model_background_name(const KestrelModel *model) {
 
 const char *kestrel_model_variant(const KestrelModel *model) {
     return model->variant;
+}
+
+gboolean kestrel_model_has_boundary(const KestrelModel *model) {
+    return model->has_boundary;
 }
 
 double kestrel_model_start_time(const KestrelModel *model) {

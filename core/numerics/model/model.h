@@ -18,6 +18,8 @@ const char *kestrel_model_formulation_name(const KestrelModel *model);
 const char *kestrel_model_background_name(const KestrelModel *model);
 /* The instruction set of its kernels: "avx512", "avx2", "baseline", or "complex" if it has none. */
 const char *kestrel_model_variant(const KestrelModel *model);
+/* Whether the formulation has a `boundary` kernel. */
+gboolean kestrel_model_has_boundary(const KestrelModel *model);
 /* run.start_time, or the background's default. */
 double kestrel_model_start_time(const KestrelModel *model);
 void kestrel_model_report(const KestrelModel *model, KestrelReport report, void *sink);

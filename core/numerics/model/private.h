@@ -19,12 +19,40 @@ struct KestrelModel {
     KestrelTraits traits;
     unsigned symmetries;
     double start_time;
-    int input_size[KESTREL_CALL_INPUTS];
+    int input_size[KESTREL_INPUT_COUNT];
+    gboolean has_boundary; /* that kernel */
 
     double length;       /* the background's own, or 1 */
     double scale_length; /* the background's own, or the extent of the domain */
     KestrelScales field_scales, constraint_scales;
 };
+
+/* How often an input has differentiated the fields, or −1 if it is not made of them. */
+static inline int kestrel_input_order(KestrelInputId input) {
+    switch (input) {
+    case KESTREL_INPUT_U:
+    case KESTREL_INPUT_W:
+        return 0;
+    case KESTREL_INPUT_DX:
+    case KESTREL_INPUT_DY:
+    case KESTREL_INPUT_DZ:
+    case KESTREL_INPUT_DT_U:
+        return 1;
+    default:
+        return -1;
+    }
+}
+
+/* Calls a kernel with call->inputs. */
+static inline void kestrel_kernels_invoke(const KestrelKernelTable *table, KestrelKernelId id,
+                                          const void *self, KestrelCall *call) {
+    call->input_count = KESTREL_INPUT_COUNT;
+    for (int i = 0; i < KESTREL_CALL_INPUTS; i++) {
+        call->input[i] = call->inputs[i].values;
+        call->input_size[i] = call->inputs[i].size;
+    }
+    table->call(id, self, call);
+}
 
 /* How often a component of a spacetime has been differentiated. */
 static inline int kestrel_jet_order(int component) {
@@ -35,6 +63,7 @@ static inline int kestrel_jet_order(int component) {
 /* The spacetime at the points of a tile. */
 typedef struct {
     _Alignas(64) double values[KESTREL_SPACETIME_SIZE * KESTREL_LANES];
+    _Alignas(64) double position[3 * KESTREL_LANES];
 } KestrelSpacetimeTile;
 
 void kestrel_model_spacetime_tile(const KestrelModel *model, double time, const double *coordinates,

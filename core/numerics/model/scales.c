@@ -44,8 +44,9 @@ static KestrelSpacetime disturbed(double share, double length) {
 /* Adds the size of each tensor that the kernel `fields` or `constraints` gives at this length. */
 static void add_sizes(const KestrelModel *model, KestrelKernelId id, double length, double *sizes) {
     const KestrelSpacetime spacetime = disturbed(1, length);
-    const KestrelArguments background = {.spacetime = (const double *)&spacetime};
     KestrelLocal local = {0};
+    const KestrelArguments background = {.spacetime = (const double *)&spacetime,
+                                         .position = local.event + 1};
     kestrel_model_evaluate(model, KESTREL_KERNEL_FIELDS, &background, local.u);
     const KestrelLayout *layout = model->fields;
     double values[KESTREL_MAX_COMPONENTS];
@@ -112,7 +113,7 @@ static gboolean relate(int *dimension, int a, int b, int step) {
 static void infer_dimensions(const KestrelModel *model, int *dimension) {
     const int tensors = kestrel_layout_tensors(model->fields);
     const KestrelSpacetime flat = disturbed(0, 1);
-    KestrelLocal local;
+    KestrelLocal local = {0};
     g_autofree double *matrix = g_new(double, (size_t)model->size * model->size);
     kestrel_model_local_from(model, &flat, &local);
     kestrel_model_principal(model, &local, (const double[]){0.8, 0.48, 0.36}, matrix);

@@ -28,6 +28,7 @@ void kestrel_model_spacetime(const KestrelModel *model, const double event[4],
 
 void kestrel_model_spacetime_tile(const KestrelModel *model, double time, const double *coordinates,
                                   KestrelSpacetimeTile *tile) {
+    memcpy(tile->position, coordinates, sizeof tile->position);
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
         double event[4] = {time};
         KestrelSpacetime spacetime;
@@ -76,7 +77,8 @@ double kestrel_spacetime_invert(const double *spacetime, int lanes, double inver
 void kestrel_model_local_from(const KestrelModel *model, const KestrelSpacetime *spacetime,
                               KestrelLocal *local) {
     memmove(&local->spacetime, spacetime, sizeof *spacetime);
-    const KestrelArguments arguments = {.spacetime = (const double *)&local->spacetime};
+    const KestrelArguments arguments = {.spacetime = (const double *)&local->spacetime,
+                                        .position = local->event + 1};
     kestrel_model_evaluate(model, KESTREL_KERNEL_FIELDS, &arguments, local->u);
     kestrel_model_evaluate(model, KESTREL_KERNEL_GAUGE, &arguments, local->gauge);
     for (int axis = 0; axis < 4; axis++) {

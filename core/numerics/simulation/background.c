@@ -164,7 +164,8 @@ static void refresh_tile(const KestrelSimulation *sim, const Points *points, siz
     KestrelSpacetimeTile spacetime;
     kestrel_model_spacetime_tile(model, time, core_tile(points, FIELD_COORDINATES, tile),
                                  &spacetime);
-    const KestrelArguments arguments = {.spacetime = spacetime.values};
+    const KestrelArguments arguments = {.spacetime = spacetime.values,
+                                        .position = spacetime.position};
     kestrel_model_evaluate_tile(model, KESTREL_KERNEL_GAUGE, &arguments,
                                 core_tile(points, FIELD_GAUGE, tile));
     if (all) {

@@ -102,10 +102,7 @@ static void horner_step(const Equations *e, int i, const double *w, const double
 
 /* Leaves v in work->horner, such that the polynomial gives c₀ w + (A − λ₀) v. */
 static void horner(const Equations *e, const double *w) {
-    int count = 2;
-    for (int t = 0; t < span_of(e)->tiles; t++) {
-        count = MAX(count, e->work->polynomials[t].count);
-    }
+    const int count = MAX(2, kestrel_face_families(e));
     double *v = e->work->horner;
     horner_step(e, count - 1, w, NULL, NULL, v);
     for (int i = count - 2; i > 0; i--) {
@@ -123,6 +120,45 @@ void kestrel_equations_apply(const Equations *equations, double *w) {
 
 void kestrel_face_project_incoming(const KestrelFace *face, double *w) {
     kestrel_equations_apply(face, w);
+}
+
+int kestrel_face_families(const KestrelFace *face) {
+    int count = 0;
+    for (int t = 0; t < span_of(face)->tiles; t++) {
+        count = MAX(count, face->work->polynomials[t].count);
+    }
+    return count;
+}
+
+const double *kestrel_face_speed(const KestrelFace *face, int family, int tile) {
+    return face->work->polynomials[tile].speed[family];
+}
+
+/* Lagrange's product of (A − λ_other)/(λ_family − λ_other). */
+void kestrel_face_project(const KestrelFace *face, int family, double *w) {
+    const KestrelGrid *grid = face->sim->grid;
+    const int count = kestrel_face_families(face);
+    for (int other = 0; other < count; other++) {
+        if (other == family) {
+            continue;
+        }
+        principal(face, w, face->work->product);
+        for (int t = 0; t < span_of(face)->tiles; t++) {
+            const KestrelPolynomial *p = &face->work->polynomials[t];
+            _Alignas(64) double own[KESTREL_LANES];
+            _Alignas(64) double product[KESTREL_LANES];
+            for (int lane = 0; lane < KESTREL_LANES; lane++) {
+                const double gap = p->speed[family][lane] - p->speed[other][lane];
+                const gboolean same =
+                    fabs(gap) <= 1e-9 * fmax(-p->speed[0][lane], p->speed[count - 1][lane]);
+                own[lane] = same ? other > family : -p->speed[other][lane] / gap;
+                product[lane] = same ? 0 : -1 / gap;
+            }
+            double *tile = w + t * grid->length;
+            grid->simd->horner(grid->size, own, tile, product,
+                               face->work->product + t * grid->length, NULL, tile);
+        }
+    }
 }
 
 /* Finds Σ |A| J u. The last product with A is left to the right side, through its gradient. */

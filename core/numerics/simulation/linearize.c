@@ -3,9 +3,6 @@
 
 #include <string.h>
 
-/* What rounding leaves of an entry that should vanish, or of a difference between twins. */
-static const double ROUNDING = 2e-14;
-
 static void fill_principal(const KestrelModel *model, const Points *points, size_t tile, int axis,
                            double *dense) {
     const int n = model->size;
@@ -80,7 +77,7 @@ static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points
             fill_source(model, points, span->first + t, &memo, dense + t * length);
         }
     }
-    return kestrel_table_new(model, span->tiles, dense, ROUNDING);
+    return kestrel_table_new(model, span->tiles, dense, TABLE_ROUNDING);
 }
 
 /* |A| along x or r, column by column. */
@@ -110,10 +107,10 @@ static KestrelTable *tabulate_absolute(const Equations *e) {
             const double size =
                 fabs(dense[i]) * scale[entry / grid->size % grid->size] / scale[entry % grid->size];
             largest = fmax(largest, size);
-            dense[i] = pass && size < ROUNDING * largest ? 0 : dense[i];
+            dense[i] = pass && size < TABLE_ROUNDING * largest ? 0 : dense[i];
         }
     }
-    return kestrel_table_new(e->sim->model, (int)tiles, dense, ROUNDING);
+    return kestrel_table_new(e->sim->model, (int)tiles, dense, TABLE_ROUNDING);
 }
 
 size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *points, size_t batch,
@@ -125,13 +122,15 @@ size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *point
                                      grid->axes.varies[2], [TABLE_SOURCE] = !points->surface,
                                      [TABLE_ABSOLUTE] = !points->surface && one_dimension &&
                                                         grid->axes.directions > 0};
+    const Equations e = {sim, points, batch, .work = work};
     size_t bytes = 0;
     for (int which = 0; which < TABLES; which++) {
         KestrelTable **table = &points->tables[batch][which];
         if (!*table && wanted[which]) {
-            *table = which == TABLE_ABSOLUTE
-                         ? tabulate_absolute(&(Equations){sim, points, batch, .work = work})
-                         : tabulate(sim, points, batch, which, work->dense);
+            *table = which == TABLE_ABSOLUTE ? tabulate_absolute(&e)
+                                             : tabulate(sim, points, batch, which, work->dense);
+        } else if (!*table && points->surface && which >= TABLE_BOUNDARY) {
+            *table = kestrel_face_tabulate(&e, which);
         }
         bytes += *table ? kestrel_table_bytes(*table) : 0;
     }

@@ -24,8 +24,22 @@ typedef enum {
     FIELD_COUNT,
 } CoreField;
 
-/* The tables of the linearized equations. The first three are −A^x, −A^y and −A^z. */
-enum { TABLE_SOURCE = 3, TABLE_ABSOLUTE, TABLES };
+/* The tables of the linearized equations. The first three are −A^x, −A^y and −A^z. The last five
+ * are the derivatives of the `boundary` kernel by u, its gradient and ∂_t u. */
+enum { TABLE_SOURCE = 3, TABLE_ABSOLUTE, TABLE_BOUNDARY, TABLES = TABLE_BOUNDARY + 5 };
+
+/* What rounding leaves of an entry of a table that should vanish, or of a difference between twins.
+ */
+#define TABLE_ROUNDING 2e-14
+
+/* The faces of the domain: the lower and the upper end of each axis. */
+enum { SIDES = 6 };
+
+typedef struct {
+    const KestrelInstance *owner; /* the plugin that sets its conditions, or NULL */
+    gboolean kernel;              /* whether those are the formulation's own */
+    int part;                     /* of that kernel */
+} Side;
 
 /* The volume or the surface. */
 typedef struct {
@@ -96,6 +110,9 @@ struct KestrelSimulation {
     const KestrelInstance *creating; /* the one whose `create` is running */
     GArray *columns;                 /* of KestrelColumn */
     KestrelSpan *plugin_columns;     /* which of them each plugin gives */
+    unsigned *plugin_sides;          /* on which sides each plugin acts, as bits */
+    Side sides[SIDES];
+    guint *breached; /* the sides without an owner through which something has entered */
     KestrelScheme scheme;
     Routine pipeline[8]; /* ends with {0} */
 
@@ -190,6 +207,29 @@ gboolean kestrel_equations_split(const Equations *equations, int direction,
                                  KestrelMatrixFunction function);
 /* Applies that function to w, in place. */
 void kestrel_equations_apply(const Equations *equations, double *w);
+
+/* ---- sides.c ---- */
+
+/* Shares out the sides among the boundary plugins. */
+gboolean kestrel_sides_assign(KestrelSimulation *sim, GError **error);
+/* Refuses a side without an owner, if something enters through it on the background. */
+gboolean kestrel_sides_check(const KestrelSimulation *sim, GError **error);
+/* The side of a batch of the surface. */
+int kestrel_side_of(const KestrelSimulation *sim, size_t face);
+/* Such as "outer" or "x-lower". */
+const char *kestrel_side_name(const KestrelSimulation *sim, int side);
+
+/* ---- face-kernels.c ---- */
+
+/* Adds the formulation's own condition to work->face_rate. */
+void kestrel_face_impose_kernel(const Equations *e);
+/* One of the tables from TABLE_BOUNDARY on, or NULL if the face has no use for it. */
+KestrelTable *kestrel_face_tabulate(const Equations *e, int which);
+
+/* ---- symmetry.c ---- */
+
+/* By what share the equations, and then the boundary, differ from one direction to another. */
+void kestrel_simulation_asymmetry(const KestrelConfig *config, double asymmetry[2]);
 
 /* ---- surface.c ---- */
 

@@ -47,7 +47,8 @@ const char *kestrel_core_withholds(KestrelKind kind, const char *name) {
 }
 
 gboolean kestrel_needs_gradient(const KestrelInstance *instance) {
-    return kestrel_list_holds(instance->plugin->needs, STREAMED);
+    const KestrelBoundary *boundary = kestrel_instance_methods(instance, KESTREL_BOUNDARY);
+    return kestrel_list_holds(instance->plugin->needs, STREAMED) || (boundary && boundary->kernel);
 }
 
 const KestrelField *kestrel_simulation_find(const KestrelSimulation *simulation, const char *name) {
@@ -115,12 +116,13 @@ double kestrel_registry_declare(KestrelSimulation *sim, gboolean surface_gradien
     if (sim->problem.linearized) {
         declare(sim, &sim->volume, FIELD_GRADIENT);
     }
-    for (guint i = 0; !sim->stationary && i < sim->plugins->len; i++) {
+    for (guint i = 0; i < sim->plugins->len; i++) {
         surface_gradient |= plugin_at(sim, i)->plugin->kind == KESTREL_BOUNDARY &&
                             kestrel_needs_gradient(plugin_at(sim, i));
     }
     if (surface_gradient) {
         declare(sim, &sim->surface, FIELD_GRADIENT);
+        declare(sim, &sim->surface, FIELD_RATE);
     }
     double components = 0;
     for (CoreField which = 0; which < FIELD_COUNT; which++) {

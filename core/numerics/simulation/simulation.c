@@ -134,14 +134,11 @@ static gboolean plan(KestrelSimulation *sim, GError **error) {
     }
     sim->stationary = (sim->model->symmetries & KESTREL_STATIONARY) != 0;
     sim->threads = CLAMP(sim->threads, 1, grid->partition.slabs);
-    return check_equations(sim, error) && check_hyperbolicity(sim, error);
+    return check_equations(sim, error) && check_hyperbolicity(sim, error) &&
+           kestrel_sides_assign(sim, error);
 }
 
-static gboolean check_boundary(const KestrelSimulation *sim, GError **error) {
-    gboolean closed = TRUE;
-    for (int k = 0; k < sim->grid->domain.geometry->axes; k++) {
-        closed = closed && sim->problem.periodic[k];
-    }
+static gboolean check_evolvable(const KestrelSimulation *sim, GError **error) {
     for (guint i = 0; i < sim->plugins->len; i++) {
         const KestrelBoundary *boundary =
             kestrel_instance_methods(plugin_at(sim, i), KESTREL_BOUNDARY);
@@ -153,9 +150,8 @@ static gboolean check_boundary(const KestrelSimulation *sim, GError **error) {
                 "logarithmic subdomains out to several times 1/rate",
                 plugin_at(sim, i)->plugin->name);
         }
-        closed |= kestrel_list_holds(plugin_at(sim, i)->plugin->provides, "boundary");
     }
-    return closed || kestrel_refuse_missing(sim->config, "boundary", "a domain with ends", error);
+    return TRUE;
 }
 
 static void init_work(const KestrelSimulation *sim, Work *work) {
@@ -304,9 +300,9 @@ static KestrelSimulation *planned(const KestrelConfig *config, const KestrelComm
 }
 
 static gboolean complete(KestrelSimulation *sim, GError **error) {
-    return sim && check_boundary(sim, error) && allocate(sim, FALSE, error) &&
-           fill_background(sim, error) && start_plugins(sim, FALSE, error) &&
-           list_columns(sim, error);
+    return sim && check_evolvable(sim, error) && allocate(sim, FALSE, error) &&
+           fill_background(sim, error) && kestrel_sides_check(sim, error) &&
+           start_plugins(sim, FALSE, error) && list_columns(sim, error);
 }
 
 KestrelSimulation *kestrel_simulation_new(const KestrelConfig *config,
@@ -335,7 +331,9 @@ KestrelSimulation *kestrel_simulation_surface(const KestrelConfig *config, GErro
     for (size_t face = 0; face < sim->surface.batches; face++) {
         kestrel_points_refresh(sim, &sim->surface, face, sim->problem.start_time, TRUE);
     }
-    return start_plugins(sim, FALSE, error) ? g_steal_pointer(&sim) : NULL;
+    return kestrel_sides_check(sim, error) && start_plugins(sim, FALSE, error)
+               ? g_steal_pointer(&sim)
+               : NULL;
 }
 
 void kestrel_simulation_free(KestrelSimulation *simulation) {
@@ -365,6 +363,8 @@ void kestrel_simulation_free(KestrelSimulation *simulation) {
     kestrel_doubles_free(simulation->face_background_gradient);
     g_clear_pointer(&simulation->plugins, g_array_unref);
     g_free(simulation->plugin_columns);
+    g_free(simulation->plugin_sides);
+    g_free(simulation->breached);
     g_array_unref(simulation->columns);
     g_free(simulation->work);
     g_free(simulation->slab_totals);

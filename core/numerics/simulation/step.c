@@ -58,6 +58,7 @@ gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, dou
     }
     const double dt = to - from;
     double squares = 0;
+    *simulation->breached = 0;
 #pragma omp parallel num_threads(simulation->threads) reduction(+ : squares)
     for (int i = 0; i < scheme->stages; i++) {
         const KestrelSchemeStage *stage = &scheme->stage[i];
@@ -71,12 +72,20 @@ gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, dou
         squares += kestrel_evaluate_rhs(
             simulation, &(Pass){{registers[stage->in]}, .time = time, .update = &update});
     }
-    double failed = !(squares < LARGEST_SQUARE);
-    kestrel_comm_maximum(simulation->comm, &failed, 1);
-    const int kept = failed != 0 ? 0 : scheme->stage[scheme->stages - 1].out;
+    double faults[2] = {!(squares < LARGEST_SQUARE), *simulation->breached};
+    kestrel_comm_maximum(simulation->comm, faults, 2);
+    const int kept = faults[0] != 0 || faults[1] != 0 ? 0 : scheme->stage[scheme->stages - 1].out;
     *state = g_steal_pointer(&registers[kept]);
     for (int r = 0; r < scheme->registers; r++) {
         kestrel_buffers_return(&simulation->buffers, &registers[r]);
     }
-    return failed == 0 || report_blow_up(simulation, from, to, error);
+    if (faults[0] != 0) {
+        return report_blow_up(simulation, from, to, error);
+    }
+    return faults[1] == 0 ||
+           kestrel_fail(error, KESTREL_ERROR_FAILED,
+                        "between t = %.8g and %.8g, fields began to enter through the %s face, "
+                        "which no boundary covers",
+                        from, to,
+                        kestrel_side_name(simulation, g_bit_nth_lsf((gulong)faults[1], -1)));
 }

@@ -54,10 +54,17 @@ static void impose(const Equations *e, double time) {
     if (sim->boundary_gradient && !sim->problem.linearized) {
         subtract_background_gradient(sim, e->batch);
     }
+    const unsigned side = (unsigned)kestrel_side_of(sim, e->batch);
+    if (!sim->sides[side].owner) {
+        g_atomic_int_or(sim->breached, 1U << side);
+    }
+    if (sim->sides[side].kernel) {
+        kestrel_face_impose_kernel(e);
+    }
     for (guint i = 0; i < sim->plugins->len; i++) {
         const KestrelBoundary *boundary =
             kestrel_instance_methods(plugin_at(sim, i), KESTREL_BOUNDARY);
-        if (boundary && boundary->apply) {
+        if (boundary && boundary->apply && (sim->plugin_sides[i] & 1U << side)) {
             boundary->apply(plugin_at(sim, i)->self, &batch, e, e->work->face_rate,
                             e->work->face_scratch);
         }

@@ -148,19 +148,25 @@ static gboolean compare_on(const KestrelConfig *source, const char *geometry,
     return TRUE;
 }
 
-gboolean kestrel_simulation_check_split(const KestrelConfig *config, GError **error) {
+void kestrel_simulation_asymmetry(const KestrelConfig *config, double asymmetry[2]) {
     Reference reference = {0};
     if (compare_on(config, kestrel_multipole.name, &reference)) {
         compare_on(config, kestrel_shell.name, &reference);
     }
+    memcpy(asymmetry, reference.asymmetry, sizeof reference.asymmetry);
+}
+
+gboolean kestrel_simulation_check_split(const KestrelConfig *config, GError **error) {
+    double asymmetry[2];
+    kestrel_simulation_asymmetry(config, asymmetry);
     for (int which = 0; which < 2; which++) {
-        if (reference.asymmetry[which] > ASYMMETRY) {
+        if (asymmetry[which] > ASYMMETRY) {
             return kestrel_refuse(
                 kestrel_config_section(config, "run"), "plugins", error,
                 "a split by j needs spherical symmetry, but the %s from one direction to "
                 "another, by %.2g of the result; measure growth with `kestrel run` on a shell",
                 which ? "boundary condition differs" : "equations on this background differ",
-                reference.asymmetry[which]);
+                asymmetry[which]);
         }
     }
     return TRUE;

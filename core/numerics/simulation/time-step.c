@@ -55,7 +55,8 @@ static double courant_radius(const KestrelSimulation *sim, double time, gboolean
         double normal[3];
         const double x = sample_event(sim, sample, time, local.event, normal);
         kestrel_model_spacetime(sim->model, local.event, &local.spacetime);
-        const KestrelArguments arguments = {.spacetime = (const double *)&local.spacetime};
+        const KestrelArguments arguments = {.spacetime = (const double *)&local.spacetime,
+                                            .position = local.event + 1};
         kestrel_model_evaluate(sim->model, KESTREL_KERNEL_FIELDS, &arguments, local.u);
         kestrel_model_evaluate(sim->model, KESTREL_KERNEL_GAUGE, &arguments, local.gauge);
         int piece = 0;

@@ -12,6 +12,7 @@ typedef struct {
     KestrelPlugin plugin;
     char *path;
     void *handle;
+    KestrelParameter *parameters; /* the plugin's, if the core has added one of its own */
 } KestrelModule;
 
 /* Loads the built-in plugins, and those in `paths` (ends with NULL; may be NULL) and in
@@ -33,6 +34,9 @@ const void *kestrel_module_symbol(const KestrelModule *module, const char *symbo
 
 /* The built-in modules that are used by default, also those whose name a user's plugin took. */
 const GPtrArray *kestrel_catalog_defaults(const KestrelCatalog *catalog);
+
+/* The key that every boundary plugin gets, unless it only joins ends or has one of that name. */
+extern const KestrelParameter kestrel_faces_parameter;
 
 /* Such as "formulation" or "initial-data". */
 const char *kestrel_kind_name(KestrelKind kind);

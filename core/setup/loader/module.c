@@ -29,6 +29,11 @@ static const struct {
     [KESTREL_FILTER] = {"filter", sizeof(KestrelFilter)},
 };
 
+const KestrelParameter kestrel_faces_parameter = {
+    "faces", KESTREL_WORDS,
+    .range = "all|inner|outer|lower|upper|x-lower|x-upper|y-lower|y-upper|z-lower|z-upper",
+    .help = "Where it acts. By default on every face that no other boundary names"};
+
 const char *kestrel_kind_name(KestrelKind kind) {
     return (size_t)kind < G_N_ELEMENTS(kinds) ? kinds[kind].name : NULL;
 }
@@ -228,7 +233,7 @@ static const char *lacks(const KestrelModule *module) {
     case KESTREL_DISCRETIZATION:
         return discretization_lacks(&module->plugin);
     case KESTREL_BOUNDARY:
-        return boundary->apply || boundary->join || boundary->exterior
+        return boundary->apply || boundary->join || boundary->exterior || boundary->kernel
                    ? NULL
                    : "the method `apply` or `join`";
     case KESTREL_STEPPER:
@@ -273,12 +278,33 @@ static gboolean check_descriptor(const KestrelModule *module, GError **error) {
     return check_parameters(plugin->parameters, error);
 }
 
+static void add_faces_parameter(KestrelModule *module) {
+    const KestrelBoundary *boundary = module->plugin.methods;
+    if (module->plugin.kind != KESTREL_BOUNDARY ||
+        !(boundary->apply || boundary->exterior || boundary->kernel)) {
+        return;
+    }
+    g_autoptr(GArray) all = g_array_new(TRUE, TRUE, sizeof(KestrelParameter));
+    for (const KestrelParameter *p = module->plugin.parameters; p && p->name; p++) {
+        if (g_ascii_strcasecmp(p->name, kestrel_faces_parameter.name) == 0) {
+            return;
+        }
+        g_array_append_vals(all, p, 1);
+    }
+    g_array_append_vals(all, &kestrel_faces_parameter, 1);
+    module->plugin.parameters = module->parameters = g_array_steal(all, NULL);
+}
+
 KestrelModule *kestrel_module_open(const char *path, GError **error) {
     g_autoptr(KestrelModule) module = g_new0(KestrelModule, 1);
     module->path = g_strdup(path);
     const gboolean ok = check_length(path, error) && load(module, error) &&
                         copy_descriptor(module, error) && check_descriptor(module, error);
-    return ok ? g_steal_pointer(&module) : NULL;
+    if (!ok) {
+        return NULL;
+    }
+    add_faces_parameter(module);
+    return g_steal_pointer(&module);
 }
 
 void kestrel_module_close(KestrelModule *module) {
@@ -289,6 +315,7 @@ void kestrel_module_close(KestrelModule *module) {
         G_UNLOCK(ltdl);
     }
     g_free((void *)module->plugin.methods);
+    g_free(module->parameters);
     g_free(module->path);
     g_free(module);
 }

@@ -122,7 +122,10 @@ static gboolean check_wiring(const KestrelConfig *config, const GPtrArray *modul
                   check_single(config, modules, index, kestrel_kind_name(plugin->kind), error);
     g_auto(GStrv) provided = split_list(plugin->provides);
     for (char **name = provided; *name; name++) {
-        ok = check_single(config, modules, index, *name, error) && ok;
+        /* Boundaries may share out the faces, which only the simulation knows. */
+        ok = (strcmp(*name, "boundary") == 0 ||
+              check_single(config, modules, index, *name, error)) &&
+             ok;
         if (host->provides(*name)) {
             ok = kestrel_refuse(kestrel_config_section(config, "run"), "plugins", error,
                                 "both the core and %s provide \"%s\"", plugin->name, *name);
