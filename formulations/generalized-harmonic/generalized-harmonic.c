@@ -1,136 +1,20 @@
 /* The first-order generalized harmonic system of Lindblom, Scheel, Kidder, Owen and Rinne (2006).
  *
  * It evolves the spacetime metric ψ_ab, Π_ab = −t^c ∂_c ψ_ab and Φ_iab = ∂_i ψ_ab. N, β^i, g^ij and
- * the unit normal t^a are those of ψ. The gauge source H_a is fixed to −Γ_a of the background.
- * docs/spacetimes.md has the equations.
- *
- * a to e run over t, x, y, z, and i to n over x, y, z. So i in a spacetime slot is i + 1. */
-#include <kestrel/kernel.h>
-
-/* The sum of `term` over an index. */
-#define SUM_N(i, n, term)                                                                          \
-    __extension__({                                                                                \
-        real sum_##i = REAL(0);                                                                    \
-        FOR_N(i, n) {                                                                              \
-            sum_##i += (term);                                                                     \
-        }                                                                                          \
-        sum_##i;                                                                                   \
-    })
-#define SUM(i, term) SUM_N(i, 3, term)
-#define SUM4(a, term) SUM_N(a, 4, term)
-
-/* Components within u, or within any array of its shape. */
-#define AB(a, b) kestrel_pair(a, b, 4)
-#define PSI(u, a, b) (u)[AB(a, b)]
-#define PI(u, a, b) (u)[10 + AB(a, b)]
-#define PHI(u, i, a, b) (u)[20 + 10 * (i) + AB(a, b)]
+ * the unit normal t^a are those of ψ. On the background, the gauge source H_a is −Γ_a.
+ * docs/spacetimes.md has the equations. */
+#include "boundary.h"
 
 static const KestrelTensor field_tensors[] = {
     {"psi", "(ab)", KESTREL_TENSOR_METRIC}, {"Pi", "(ab)"}, {"Phi", "i(ab)"}, {0}};
 
-static const KestrelTensor constraint_tensors[] = {{"gauge", "a"},
-                                                   {"F", "a"},
-                                                   {"two_index", "ia"},
-                                                   {"three_index", "i(ab)"},
-                                                   {"four_index", "[ij](ab)"},
-                                                   {0}};
-
-typedef struct {
-    real gauge[4], f[4], two_index[3][4], three_index[3][10], four_index[3][10];
-} Constraints;
-
-typedef struct {
-    real h[4];     /* H_a */
-    real dh[4][4]; /* ∂_a H_b */
-} Gauge;
-
-typedef struct {
-    double gamma0, gamma1, gamma2;
-    double metric_weight; /* Λ² − γ₂² */
-    gboolean weight_given;
-} Harmonic;
-
 enum { PART_METRIC, PART_PI, PART_PHI };
-
-/* The 3+1 split of ψ. The normal one-form is t_a = (−N, 0, 0, 0). */
-typedef struct {
-    real lapse, shift[3];
-    real g[3][3];   /* g^ij */
-    real t[4];      /* t^a */
-    real psi[4][4]; /* ψ^ab */
-} Frame;
-
-KESTREL_INLINE void split(const real *u, Frame *f) {
-    real metric[3][3];
-    FOR_SYM(i, j) {
-        metric[j][i] = metric[i][j] = PSI(u, i + 1, j + 1);
-    }
-    kestrel_invert(metric, f->g);
-    FOR(i) {
-        f->shift[i] = SUM(j, f->g[i][j] * PSI(u, 0, j + 1));
-    }
-    f->lapse = real_sqrt(SUM(i, f->shift[i] * PSI(u, 0, i + 1)) - PSI(u, 0, 0));
-    f->t[0] = 1 / f->lapse;
-    FOR(i) {
-        f->t[i + 1] = -f->t[0] * f->shift[i];
-    }
-    FOR_SYM_N(a, b, 4) {
-        f->psi[b][a] = f->psi[a][b] = (a ? f->g[a - 1][b - 1] : REAL(0)) - f->t[a] * f->t[b];
-    }
-}
-
-/* T_a^b from a symmetric T_ab. */
-KESTREL_INLINE void raise_last(const real inverse[4][4], const real tensor[10], real out[4][4]) {
-    FOR_N(a, 4) {
-        FOR_N(b, 4) {
-            out[a][b] = SUM4(c, tensor[AB(a, c)] * inverse[c][b]);
-        }
-    }
-}
-
-/* T^ab from a symmetric T_ab. */
-static void raise_both(const real inverse[4][4], const real tensor[10], real out[10]) {
-    real mixed[4][4];
-    raise_last(inverse, tensor, mixed);
-    FOR_SYM_N(a, b, 4) {
-        out[AB(a, b)] = SUM4(c, inverse[a][c] * mixed[c][b]);
-    }
-}
-
-/* The sum over both indices of two symmetric tensors. */
-KESTREL_INLINE real contract(const real upper[10], const real lower[10]) {
-    real sums[2] = {REAL(0), REAL(0)};
-    FOR_SYM_N(a, b, 4) {
-        sums[a != b] += upper[AB(a, b)] * lower[AB(a, b)];
-    }
-    return sums[0] + 2 * sums[1];
-}
-
-/* Γ_abc, with every ∂ψ taken from Π and Φ. */
-KESTREL_INLINE void christoffel(const Frame *f, const real *u, real gamma[4][10]) {
-    real half[4][10]; /* ½ ∂_c ψ_ab */
-    FOR_SYM_N(a, b, 4) {
-        FOR(i) {
-            half[i + 1][AB(a, b)] = 0.5 * PHI(u, i, a, b);
-        }
-        half[0][AB(a, b)] =
-            SUM(i, f->shift[i] * half[i + 1][AB(a, b)]) - 0.5 * f->lapse * PI(u, a, b);
-    }
-    FOR_N(a, 4) {
-        FOR_SYM_N(b, c, 4) {
-            gamma[a][AB(b, c)] = a == b ? half[c][AB(a, a)]
-                                 : a == c
-                                     ? half[b][AB(a, a)]
-                                     : half[b][AB(a, c)] + half[c][AB(a, b)] - half[a][AB(b, c)];
-        }
-    }
-}
 
 /* The terms of ∂_t Π_ab / N that come from the Ricci tensor, the gauge source and its damping:
  *     2 ψ^cd (g^ij Φ_ica Φ_jdb − Π_ca Π_db − ψ^ef Γ_ace Γ_bdf) − 2 ∇_(a H_b)
- *     + γ₀ (2 δ^c_(a t_b) − ψ_ab t^c) (H_c + Γ_c) */
-KESTREL_INLINE void pi_source(const Harmonic *self, const Frame *f, const real *u,
-                              const Gauge *gauge, real source[10]) {
+ *     + γ₀ (2 δ^c_(a t_b) − (1 + ρ) ψ_ab t^c) (H_c + Γ_c) */
+KESTREL_INLINE void pi_source(const Harmonic *self, const Frame *f, const real *u, real gamma0,
+                              const Source *gauge, real source[10]) {
     real gamma[4][10];
     real gamma_mixed[4][4][4]; /* Γ_ab^c */
     real h_up[4];
@@ -158,13 +42,13 @@ KESTREL_INLINE void pi_source(const Harmonic *self, const Frame *f, const real *
             half[AB(a, b)] += SUM4(c, mixed[a][c] * phi_up[AB(c, b)]);
         }
     }
-    const real damping = self->gamma0 * SUM4(c, f->t[c] * c_gauge[c]);
+    const real damping = (1 + self->rho) * gamma0 * SUM4(c, f->t[c] * c_gauge[c]);
     FOR_SYM_N(a, b, 4) {
         source[AB(a, b)] =
             2 * half[AB(a, b)] - gauge->dh[a][b] - gauge->dh[b][a] - damping * PSI(u, a, b);
     }
     FOR_N(b, 4) {
-        source[AB(0, b)] -= (b == 0 ? 2 : 1) * self->gamma0 * f->lapse * c_gauge[b];
+        source[AB(0, b)] -= (b == 0 ? 2 : 1) * gamma0 * f->lapse * c_gauge[b];
     }
 }
 
@@ -184,10 +68,13 @@ static void rhs(const void *data, const KestrelPoint *point, real *restrict out)
     const Harmonic *self = data;
     const real *u = point->u;
     const real *const *du = point->du;
+    const Gauge *gauge = (const Gauge *)point->gauge;
+    Source room;
+    const Source *h = source_at(self, point, &room);
     Frame f;
     split(u, &f);
     real source[10];
-    pi_source(self, &f, u, (const Gauge *)point->gauge, source);
+    pi_source(self, &f, u, gauge->gamma0, h, source);
     real t_pi[3];
     real t_phi[3][3];
     real tt_phi[3];
@@ -201,167 +88,19 @@ static void rhs(const void *data, const KestrelPoint *point, real *restrict out)
         FOR(i) {
             c[i] = PSI(du[i], a, b) - PHI(u, i, a, b);
         }
-        const real drift = self->gamma1 * SUM(i, f.shift[i] * c[i]);
+        const real drift = gauge->gamma1 * SUM(i, f.shift[i] * c[i]);
         PSI(out, a, b) = SUM(k, f.shift[k] * PSI(du[k], a, b)) - f.lapse * PI(u, a, b) + drift;
         PI(out, a, b) =
-            SUM(k, f.shift[k] * PI(du[k], a, b)) + self->gamma2 * drift +
+            SUM(k, f.shift[k] * PI(du[k], a, b)) + gauge->gamma2 * drift +
             f.lapse * (source[AB(a, b)] - SUM(k, SUM(i, f.g[k][i] * PHI(du[k], i, a, b))) -
                        tt_pi * PI(u, a, b) - SUM(k, t_pi[k] * PHI(u, k, a, b)));
         FOR(i) {
             PHI(out, i, a, b) =
                 SUM(k, f.shift[k] * PHI(du[k], i, a, b)) +
-                f.lapse * (self->gamma2 * c[i] - PI(du[i], a, b) + tt_phi[i] * PI(u, a, b) +
+                f.lapse * (gauge->gamma2 * c[i] - PI(du[i], a, b) + tt_phi[i] * PI(u, a, b) +
                            SUM(k, t_phi[i][k] * PHI(u, k, a, b)));
         }
     }
-}
-
-/* ---- Constraints ---- */
-
-/* Contractions of T = Π or Φ_i. */
-typedef struct {
-    real up[10];  /* T^ab */
-    real trace;   /* ψ^ab T_ab */
-    real t[4];    /* t^b T_ba */
-    real t_up[4]; /* t_b T^ba */
-    real tt;      /* t^a t^b T_ab */
-} Contractions;
-
-typedef struct {
-    Frame f;
-    real inverse[10]; /* ψ^ab */
-    Contractions pi, phi[3];
-    real phi_up[3][10]; /* Φ^i_ab */
-    real divergence[4]; /* g^ij Φ_ija */
-} Terms;
-
-static void contractions(const Terms *s, const real tensor[10], Contractions *out) {
-    raise_both(s->f.psi, tensor, out->up);
-    out->trace = contract(s->inverse, tensor);
-    FOR_N(a, 4) {
-        out->t[a] = SUM4(b, s->f.t[b] * tensor[AB(b, a)]);
-        out->t_up[a] = -s->f.lapse * out->up[AB(0, a)];
-    }
-    out->tt = SUM4(a, s->f.t[a] * out->t[a]);
-}
-
-/* Adds g_a^i X_i + t_a Y to a one-form, where g_a^b = δ_a^b + t_a t^b. */
-KESTREL_INLINE void add_split(const Frame *f, const real x[3], real y, real form[4]) {
-    form[0] += SUM(i, f->shift[i] * x[i]) - f->lapse * y;
-    FOR(i) {
-        form[i + 1] += x[i];
-    }
-}
-
-/* C_ia, which is ∂_i C_a up to other constraints: their equation 44. */
-static void two_index(const Harmonic *self, const Terms *s, const KestrelPoint *point, int i,
-                      Constraints *out) {
-    const Frame *f = &s->f;
-    const real *u = point->u;
-    const real *const *du = point->du;
-    const real *c = out->three_index[i];
-    const Contractions *phi = &s->phi[i];
-    real x[3];
-    real w[3][3]; /* g^mn Φ_ikn */
-    FOR(j) {
-        x[j] = 0.5 *
-               (contract(phi->up, &PHI(u, j, 0, 0)) - contract(s->inverse, &PHI(du[j], i, 0, 0)));
-        FOR(m) {
-            w[j][m] = SUM(n, f->g[m][n] * PHI(u, i, j + 1, n + 1));
-        }
-    }
-    const real y = self->gamma2 * contract(s->inverse, c) - contract(s->inverse, &PI(du[i], 0, 0)) +
-                   SUM(j, s->phi[j].trace * SUM(k, f->g[j][k] * phi->t[k + 1])) +
-                   contract(phi->up, &PI(u, 0, 0)) + 0.5 * s->pi.trace * phi->tt;
-    FOR_N(a, 4) {
-        out->two_index[i][a] = SUM(j, SUM(k, f->g[j][k] * PHI(du[j], i, k + 1, a) -
-                                                 w[j][k] * s->phi_up[j][AB(k + 1, a)])) +
-                               SUM4(b, f->t[b] * (PI(du[i], b, a) - self->gamma2 * c[AB(a, b)]) -
-                                           phi->t_up[b] * PI(u, b, a)) +
-                               ((const Gauge *)point->gauge)->dh[i + 1][a] -
-                               0.5 * phi->tt * s->pi.t[a];
-    }
-    add_split(f, x, 0.5 * y, out->two_index[i]);
-}
-
-/* F_a, which is t^c ∂_c C_a up to other constraints: their equation 43. */
-static void f_constraint(const Harmonic *self, const Terms *s, const KestrelPoint *point,
-                         Constraints *out) {
-    const Frame *f = &s->f;
-    const real *u = point->u;
-    const real *const *du = point->du;
-    const Gauge *gauge = (const Gauge *)point->gauge;
-    const real *h = gauge->h;
-    const Contractions *pi = &s->pi;
-    real x[3];
-    real y = 0.25 * contract(pi->up, &PI(u, 0, 0)) +
-             SUM4(a, 0.5 * (pi->t[a] * pi->t_up[a] + pi->trace * h[a] * f->t[a]) -
-                         s->divergence[a] * SUM4(b, f->psi[a][b] * h[b]));
-    FOR_N(a, 4) {
-        out->f[a] = REAL(0);
-    }
-    for (int i = 0; i < 3; i++) {
-        const Contractions *phi = &s->phi[i];
-        x[i] = 0.5 * (contract(s->inverse, &PI(du[i], 0, 0)) -
-                      self->gamma2 * contract(s->inverse, out->three_index[i])) -
-               0.25 * phi->tt * pi->trace +
-               SUM4(b, phi->t_up[b] * (pi->t[b] + h[b]) - f->t[b] * gauge->dh[i + 1][b]);
-        y -= 0.25 * contract(phi->up, s->phi_up[i]) +
-             0.5 * SUM(m, SUM4(c, s->phi_up[i][AB(m + 1, c)] *
-                                      SUM4(d, f->psi[c][d] * s->phi_up[m][AB(i + 1, d)])));
-        for (int j = 0; j < 3; j++) {
-            const Contractions *other = &s->phi[j];
-            FOR(k) {
-                x[i] += f->g[j][k] * (SUM4(d, PHI(u, i, k + 1, d) * other->t_up[d]) -
-                                      0.5 * phi->t[k + 1] * other->trace);
-            }
-            y += f->g[i][j] * (0.5 * contract(s->inverse, &PHI(du[i], j, 0, 0)) +
-                               gauge->dh[i + 1][j + 1] + 0.5 * h[i + 1] * other->trace);
-            FOR_N(a, 4) {
-                out->f[a] +=
-                    f->g[i][j] *
-                    (self->gamma2 * out->three_index[i][AB(j + 1, a)] - PI(du[i], j + 1, a) +
-                     SUM4(b, phi->t_up[b] * PHI(u, j, b, a) - f->t[b] * PHI(du[i], j, b, a)) -
-                     (h[i + 1] + pi->t[i + 1]) * (PI(u, j + 1, a) + other->t[a]) -
-                     0.5 * phi->tt * PI(u, j + 1, a));
-            }
-        }
-    }
-    add_split(f, x, y, out->f);
-}
-
-static void constraints(const void *data, const KestrelPoint *point, real *values) {
-    const real *u = point->u;
-    const real *const *du = point->du;
-    Constraints *out = (Constraints *)values;
-    Terms s;
-    split(u, &s.f);
-    FOR_SYM_N(a, b, 4) {
-        s.inverse[AB(a, b)] = s.f.psi[a][b];
-        FOR(i) {
-            s.phi_up[i][AB(a, b)] = SUM(j, s.f.g[i][j] * PHI(u, j, a, b));
-            out->three_index[i][AB(a, b)] = PSI(du[i], a, b) - PHI(u, i, a, b);
-            FOR_N(j, i) {
-                out->four_index[i + j - 1][AB(a, b)] = PHI(du[j], i, a, b) - PHI(du[i], j, a, b);
-            }
-        }
-    }
-    real x[3];
-    contractions(&s, &PI(u, 0, 0), &s.pi);
-    FOR(i) {
-        contractions(&s, &PHI(u, i, 0, 0), &s.phi[i]);
-        x[i] = -0.5 * s.phi[i].trace;
-    }
-    /* C_a = H_a + g^ij Φ_ija + t^b Π_ba − ½ g_a^i ψ^bc Φ_ibc − ½ t_a ψ^bc Π_bc */
-    FOR_N(a, 4) {
-        s.divergence[a] = SUM(i, s.phi_up[i][AB(i + 1, a)]);
-        out->gauge[a] = ((const Gauge *)point->gauge)->h[a] + s.divergence[a] + s.pi.t[a];
-    }
-    add_split(&s.f, x, -0.5 * s.pi.trace, out->gauge);
-    for (int i = 0; i < 3; i++) {
-        two_index(data, &s, point, i, out);
-    }
-    f_constraint(data, &s, point, out);
 }
 
 /* ---- From a spacetime ---- */
@@ -395,9 +134,16 @@ static void fields(const void *data G_GNUC_UNUSED, const KestrelPoint *point, re
     fields_of(point->spacetime, psi, out);
 }
 
-/* H_a = −ψ^bc Γ_abc, and ∂_d H_a = ∂_d ψ^bc (−Γ_abc) − ψ^bc (∂_d ∂_b ψ_ca − ½ ∂_d ∂_a ψ_bc). */
-static void gauge_source(const void *data G_GNUC_UNUSED, const KestrelPoint *point, real *values) {
-    Gauge *out = (Gauge *)values;
+/* On the background, H_a = −ψ^bc Γ_abc, and ∂_d H_a = ∂_d ψ^bc (−Γ_abc) − ψ^bc (∂_d ∂_b ψ_ca − ½
+ * ∂_d ∂_a ψ_bc). */
+static void fixed_functions(const void *data, const KestrelPoint *point, real *values) {
+    const Harmonic *self = data;
+    Gauge *gauge = (Gauge *)values;
+    gauge->gamma0 = kestrel_profile_value(&self->gamma0, point->position, NULL);
+    gauge->gamma1 = kestrel_profile_value(&self->gamma1, point->position, NULL);
+    gauge->gamma2 = kestrel_profile_value(&self->gamma2, point->position, NULL);
+    gauge->weight = kestrel_profile_value(&self->gauge_weight, point->position, gauge->d_weight);
+    Source *out = &gauge->source;
     KestrelJet psi[10];
     real u[50];
     real gamma[4][10];
@@ -420,9 +166,16 @@ static void gauge_source(const void *data G_GNUC_UNUSED, const KestrelPoint *poi
                                                            0.5 * PSI(psi, b, c).dd[d][a])));
         }
     }
+    if (self->damped) {
+        add_damped_source(self, gauge, &f, u, -1, out);
+    }
 }
 
 /* ---- Hyperbolicity ---- */
+
+static gboolean psi_has_own_speed(const Harmonic *self) {
+    return self->gamma1.constant != 0 || self->gamma1.count > 0;
+}
 
 /* The speeds of Π − γ₂ ψ ± n^i Φ_i, of the transverse Φ_i, and of ψ. */
 static void speeds(const void *data, const KestrelPoint *point, real *out) {
@@ -435,8 +188,8 @@ static void speeds(const void *data, const KestrelPoint *point, real *out) {
     out[0] = drift - light;
     out[1] = drift + light;
     out[2] = drift;
-    if (self->gamma1 != 0) {
-        out[3] = (1 + self->gamma1) * drift;
+    if (psi_has_own_speed(self)) {
+        out[3] = (1 + ((const Gauge *)point->gauge)->gamma1) * drift;
     }
 }
 
@@ -444,6 +197,7 @@ static void speeds(const void *data, const KestrelPoint *point, real *out) {
  * positive m^ab = ψ^ab + 2 t^a t^b. It symmetrizes the system for all γ₀, γ₁ and γ₂. */
 static void symmetrizer(const void *data, const KestrelPoint *point, real *out) {
     const Harmonic *self = data;
+    const real gamma2 = ((const Gauge *)point->gauge)->gamma2;
     const gboolean whole = point->part == KESTREL_WHOLE;
     const double metric = whole || point->part == PART_METRIC ? self->metric_weight : 0;
     const double pi = whole || point->part == PART_PI;
@@ -460,16 +214,16 @@ static void symmetrizer(const void *data, const KestrelPoint *point, real *out) 
     }
     FOR_SYM_N(a, b, 4) {
         const double multiplicity = a == b ? 1 : 2;
-        PI(out, a, b) = multiplicity * pi * (PI(w, a, b) - self->gamma2 * PSI(w, a, b));
-        PSI(out, a, b) = multiplicity * metric * PSI(w, a, b) - self->gamma2 * PI(out, a, b);
+        PI(out, a, b) = multiplicity * pi * (PI(w, a, b) - gamma2 * PSI(w, a, b));
+        PSI(out, a, b) = multiplicity * metric * PSI(w, a, b) - gamma2 * PI(out, a, b);
         FOR(i) {
             PHI(out, i, a, b) = multiplicity * phi * SUM(j, f.g[i][j] * PHI(w, j, a, b));
         }
     }
 }
 
-KESTREL_KERNELS(.rhs = rhs, .fields = fields, .gauge = gauge_source, .constraints = constraints,
-                .speeds = speeds, .symmetrizer = symmetrizer);
+KESTREL_KERNELS(.rhs = rhs, .fields = fields, .gauge = fixed_functions, .constraints = constraints,
+                .speeds = speeds, .symmetrizer = symmetrizer, .boundary = boundary);
 
 /* ---- The plugin ---- */
 
@@ -481,41 +235,98 @@ static const KestrelParameter parameters[] = {
          "The metric moves at 1 + gamma1 times the shift; -1 makes the system linearly degenerate"},
     {"gamma2", KESTREL_REAL, .fallback = "1",
      .help = "Damps the three-index and four-index constraints, at the rate gamma2"},
+    KESTREL_PROFILE_PARAMETERS("gamma0"),
+    KESTREL_PROFILE_PARAMETERS("gamma1"),
+    KESTREL_PROFILE_PARAMETERS("gamma2"),
+    {"rho", KESTREL_REAL, .fallback = "0",
+     .help = "Short waves of the normal part of the gauge constraint decay at (1 + rho/2) gamma0"},
+    {"gauge", KESTREL_CHOICE, .fallback = "fixed", .range = "fixed|damped-harmonic",
+     .help = "Whether the gauge source is a fixed function, or depends on the metric too"},
+    {"mu_l1", KESTREL_REAL, .scaled_default = TRUE, .fallback = "1",
+     .help = "Damped harmonic: the rate that drives √g/N to 1. The default is in units of 1/M"},
+    {"mu_l2", KESTREL_REAL, .scaled_default = TRUE, .fallback = "0",
+     .help = "Damped harmonic: the rate that drives the lapse N to 1"},
+    {"mu_s", KESTREL_REAL, .scaled_default = TRUE, .fallback = "1",
+     .help = "Damped harmonic: the rate that damps the shift. The default is in units of 1/M"},
+    {"gauge_exponents", KESTREL_INTEGERS, .fallback = "2, 2, 2", .range = "[0, 16]",
+     .help = "Damped harmonic: the powers of the logarithms that multiply those three rates"},
+    {"gauge_width", KESTREL_REAL, .range = "[1e-30, 1e30]",
+     .help = "Damped harmonic: the rates fall as exp(-r²/width²). By default they do not fall"},
     {"metric_weight", KESTREL_REAL, .scaled_default = TRUE, .fallback = "1", .range = "(0, inf)",
      .help =
          "The weight of the metric in the energy, Λ² − gamma2². The default is in units of 1/M²"},
     {0},
 };
 
+static const char *const mu_keys[TERMS] = {"mu_l1", "mu_l2", "mu_s"};
+
+static gboolean read_parameters(Harmonic *self, const KestrelSection *section, GError **error) {
+    *self = (Harmonic){.rho = kestrel_get_real(section, "rho"),
+                       .metric_weight = kestrel_get_real(section, "metric_weight"),
+                       .damped = g_str_equal(kestrel_get_text(section, "gauge"), "damped-harmonic"),
+                       .gauge_weight.constant = 1,
+                       .weight_given = kestrel_given(section, "metric_weight")};
+    if (self->damped && kestrel_has(section, "gauge_width")) {
+        self->gauge_weight = (KestrelProfile){
+            .count = 1, .gaussians = {{1, kestrel_get_real(section, "gauge_width")}}};
+    }
+    size_t count = 0;
+    const gint64 *exponents = kestrel_get_integers(section, "gauge_exponents", &count);
+    gboolean ok = count == TERMS ||
+                  kestrel_refuse(section, "gauge_exponents", error,
+                                 "needs 3 numbers, for mu_l1, mu_l2 and mu_s, but has %zu", count);
+    for (int term = 0; ok && term < TERMS; term++) {
+        self->mu[term] = kestrel_get_real(section, mu_keys[term]);
+        self->mu_given[term] = kestrel_given(section, mu_keys[term]);
+        self->exponent[term] = (int)exponents[term];
+    }
+    ok = kestrel_profile_read(&self->gamma0, section, "gamma0", error) && ok;
+    ok = kestrel_profile_read(&self->gamma1, section, "gamma1", error) && ok;
+    return kestrel_profile_read(&self->gamma2, section, "gamma2", error) && ok;
+}
+
+static gboolean check(const KestrelSection *section, GError **error) {
+    Harmonic self;
+    return read_parameters(&self, section, error);
+}
+
 static void *create(const KestrelSection *section, KestrelSimulation *simulation G_GNUC_UNUSED,
-                    GError **error G_GNUC_UNUSED) {
-    const Harmonic self = {.gamma0 = kestrel_get_real(section, "gamma0"),
-                           .gamma1 = kestrel_get_real(section, "gamma1"),
-                           .gamma2 = kestrel_get_real(section, "gamma2"),
-                           .metric_weight = kestrel_get_real(section, "metric_weight"),
-                           .weight_given = kestrel_given(section, "metric_weight")};
-    return g_memdup2(&self, sizeof self);
+                    GError **error) {
+    Harmonic self;
+    return read_parameters(&self, section, error) ? g_memdup2(&self, sizeof self) : NULL;
 }
 
 static void set_length(void *data, double length) {
     Harmonic *self = data;
     self->metric_weight /= self->weight_given ? 1 : length * length;
+    for (int term = 0; term < TERMS; term++) {
+        self->mu[term] /= self->mu_given[term] ? 1 : length;
+    }
 }
 
 static void traits(const void *data, KestrelTraits *out) {
     const Harmonic *self = data;
-    *out = (KestrelTraits){.speeds = self->gamma1 != 0 ? 4 : 3,
+    *out = (KestrelTraits){.speeds = psi_has_own_speed(self) ? 4 : 3,
                            .parts = {[PART_METRIC] = "psi", [PART_PI] = "Pi", [PART_PHI] = "Phi"}};
+    kestrel_profile_declare(&self->gamma0, out);
+    kestrel_profile_declare(&self->gamma1, out);
+    kestrel_profile_declare(&self->gamma2, out);
+    kestrel_profile_declare(&self->gauge_weight, out);
 }
 
 static void report(const void *data, KestrelReport add, void *sink) {
     const Harmonic *self = data;
-    add(sink, "parameters", "gamma0", self->gamma0);
-    add(sink, "parameters", "gamma1", self->gamma1);
-    add(sink, "parameters", "gamma2", self->gamma2);
+    const double gamma2 = self->gamma2.constant;
+    add(sink, "parameters", "gamma0", self->gamma0.constant);
+    add(sink, "parameters", "gamma1", self->gamma1.constant);
+    add(sink, "parameters", "gamma2", gamma2);
+    add(sink, "parameters", "rho", self->rho);
+    for (int term = 0; self->damped && term < TERMS; term++) {
+        add(sink, "parameters", mu_keys[term], self->mu[term]);
+    }
     add(sink, "parameters", "metric_weight", self->metric_weight);
-    add(sink, "derived", "gamma3", self->gamma1 * self->gamma2);
-    add(sink, "derived", "lambda", sqrt(self->metric_weight + self->gamma2 * self->gamma2));
+    add(sink, "derived", "gamma3", self->gamma1.constant * gamma2);
+    add(sink, "derived", "lambda", sqrt(self->metric_weight + gamma2 * gamma2));
 }
 
 static const KestrelFormulation methods = {.fields = field_tensors,
@@ -527,4 +338,4 @@ static const KestrelFormulation methods = {.fields = field_tensors,
 
 KESTREL_PLUGIN(KESTREL_FORMULATION, methods, .name = "generalized-harmonic",
                .summary = "The first-order generalized harmonic system, with constraint damping",
-               .parameters = parameters, .create = create);
+               .parameters = parameters, .check = check, .create = create);

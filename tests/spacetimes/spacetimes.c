@@ -37,6 +37,7 @@ enum {
     PSI_YY = 7,
     PSI_ZZ = 9,
     FIELDS = 50,
+    SOURCE = 20, /* H_a and its gradient, which come first among the fixed functions */
     F = 4,
     TWO_INDEX = 8
 };
@@ -97,7 +98,7 @@ static void harmonic_coordinates_have_no_gauge_source(void) {
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_auto(Fixture) fixture = harmonic_on(cases[i][0], cases[i][1]);
         const KestrelLocal local = at(&fixture, 0.3, 0.5, -0.7, 0.4);
-        for (int c = 0; c < kestrel_model_gauge_size(fixture.model); c++) {
+        for (int c = 0; c < SOURCE; c++) {
             ASSERT_NEAR(local.gauge[c], 0, 1e-11);
         }
     }
@@ -132,7 +133,7 @@ static void gauge_constraint_gradient(const KestrelModel *model, const KestrelLo
     kestrel_model_evaluate(model, KESTREL_KERNEL_RHS, &arguments, dt_u);
     for (int c = 0; c < 4; c++) {
         const double *dh = local->gauge + 4 + 4 * c;
-        const double gauge[20] = {dh[0], dh[1], dh[2], dh[3]};
+        const double gauge[KESTREL_MAX_COMPONENTS] = {dh[0], dh[1], dh[2], dh[3]};
         const KestrelArguments direction = {.u = c ? local->du[c - 1] : dt_u, .gauge = gauge};
         kestrel_model_derive(model, KESTREL_KERNEL_CONSTRAINTS, &arguments, &direction,
                              gradient[c]);
