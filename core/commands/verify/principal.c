@@ -55,7 +55,7 @@ static double *symmetrizer_matrix(const KestrelTrial *trial, int part, KestrelFi
         return NULL;
     }
     const int n = kestrel_trial_fields(trial);
-    double *matrix = g_new(double, (size_t)(n * n));
+    double *matrix = g_new0(double, (size_t)(n * n));
     KestrelArguments arguments = kestrel_inputs_arguments(&trial->inputs);
     double w[KESTREL_MAX_COMPONENTS] = {0};
     arguments.w = w;

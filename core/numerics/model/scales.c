@@ -263,7 +263,7 @@ static void rescale(int n, const double *sizes, double *matrix, double *transfor
 void kestrel_model_to_frame(const KestrelModel *model, const KestrelLocal *local, double *matrix,
                             double *transform) {
     const int n = model->size;
-    g_autofree double *memory = g_new(double, (size_t)3 * n * n);
+    g_autofree double *memory = g_new0(double, (size_t)3 * n * n);
     double *forward = transform ? transform : memory;
     double *back = memory + n * n;
     double *product = back + n * n;
