@@ -7,6 +7,7 @@ foreach name : [
   'minkowski',
   'painleve-gullstrand',
   'rindler',
+  'trumpet',
 ]
   plugins += {name: files(name + '.c')}
 endforeach

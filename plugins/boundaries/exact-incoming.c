@@ -28,7 +28,12 @@ static void apply(const void *self, const KestrelBatch *batch, const KestrelFace
     }
 }
 
-static const KestrelBoundary methods = {.apply = apply};
+static void apply_second(const void *self G_GNUC_UNUSED, const KestrelBatch *batch G_GNUC_UNUSED,
+                         const KestrelFace *face, double *dt_u, double *scratch G_GNUC_UNUSED) {
+    kestrel_face_relax_incoming(face, dt_u);
+}
+
+static const KestrelBoundary methods = {.apply = apply, .apply_second = apply_second};
 
 KESTREL_PLUGIN(KESTREL_BOUNDARY, methods, .name = "exact-incoming",
                .summary = "Incoming fields follow the background", .provides = "boundary",

@@ -27,7 +27,8 @@ static const KestrelParameter parameters[] = {
     {"falloff", KESTREL_REALS, .fallback = "1", .range = "[0, 16]",
      .help = "The power of 1/r by which they fall, in the same way. Plane waves do not fall"},
     {"fields", KESTREL_CHOICE, .range = "incoming|all",
-     .help = "Which fields obey the condition. By default the incoming ones"},
+     .help = "Which fields obey the condition. By default the incoming ones, and in a system of "
+             "second order all"},
     {0},
 };
 
@@ -59,12 +60,29 @@ static gboolean surrounds_origin(const KestrelProblem *problem) {
     return inside;
 }
 
+static gboolean suits_second_order(const KestrelSection *section, const KestrelProblem *problem,
+                                   GError **error) {
+    if (g_strcmp0(kestrel_get_text(section, "fields"), "incoming") == 0) {
+        return kestrel_refuse(section, "fields", error,
+                              "must be all for a system of second order; frozen-incoming acts on "
+                              "its incoming fields alone");
+    }
+    return problem->order > 0 ||
+           kestrel_refuse(section, NULL, error,
+                          "sets every field of a system of second order, which is unstable with a "
+                          "spectral method; list centered, or frozen-incoming");
+}
+
 static void *create(const KestrelSection *section, KestrelSimulation *simulation, GError **error) {
     const KestrelProblem *problem = kestrel_simulation_problem(simulation);
     const KestrelModel *model = kestrel_simulation_model(simulation);
     const KestrelLayout *layout = kestrel_model_fields(model);
+    const gboolean second_order = kestrel_layout_twice(layout) > 0;
+    if (second_order && !suits_second_order(section, problem, error)) {
+        return NULL;
+    }
     Sommerfeld self = {
-        .all = g_strcmp0(kestrel_get_text(section, "fields"), "all") == 0,
+        .all = second_order || g_strcmp0(kestrel_get_text(section, "fields"), "all") == 0,
         .sphere = problem->geometry == KESTREL_SHELL || problem->geometry == KESTREL_MULTIPOLE,
         .share = !problem->linearized,
         .size = kestrel_layout_size(layout),
@@ -187,7 +205,7 @@ static void apply(const void *data, const KestrelBatch *batch, const KestrelFace
     }
 }
 
-static const KestrelBoundary methods = {.apply = apply};
+static const KestrelBoundary methods = {.apply = apply, .apply_second = apply};
 
 KESTREL_PLUGIN(KESTREL_BOUNDARY, methods, .name = "sommerfeld",
                .summary = "The radiative condition, with a speed and a fall-off for each field",

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { PERTURBATION, BACKGROUND, GRADIENT, GAUGE, VOLUME, INVERSE_METRIC, FIELDS };
+enum { PERTURBATION, BACKGROUND, GRADIENT, SECOND, GAUGE, VOLUME, INVERSE_METRIC, FIELDS };
 
 typedef struct {
     const KestrelModel *model;
@@ -33,8 +33,9 @@ static void find_weights(Constraints *c) {
 }
 
 static void *create(const KestrelSection *section, KestrelSimulation *simulation, GError **error) {
-    static const char *const names[FIELDS] = {"perturbation", "background", "background_gradient",
-                                              "gauge",        "volume",     "inverse_metric"};
+    static const char *const names[FIELDS] = {
+        "perturbation", "background", "background_gradient", "background_second",
+        "gauge",        "volume",     "inverse_metric"};
     g_autofree Constraints *c = g_new0(Constraints, 1);
     c->model = kestrel_simulation_model(simulation);
     c->layout = kestrel_model_constraints(c->model);
@@ -69,14 +70,17 @@ static void *create(const KestrelSection *section, KestrelSimulation *simulation
 static void evaluate(const Constraints *c, const KestrelBatch *batch, int t, double *values) {
     const size_t tile = batch->first + t;
     const int length = c->size * KESTREL_LANES;
+    const int second = c->field[SECOND]->components * KESTREL_LANES;
     const double *du = kestrel_field_tile(c->field[GRADIENT], tile);
     KestrelArguments base = {.u = kestrel_field_tile(c->field[BACKGROUND], tile),
                              .du = {du, du + length, du + 2 * length},
-                             .gauge = kestrel_field_tile(c->field[GAUGE], tile)};
+                             .gauge = kestrel_field_tile(c->field[GAUGE], tile),
+                             .ddu = kestrel_field_tile(c->field[SECOND], tile)};
     const KestrelArguments delta = {.u = kestrel_field_tile(c->field[PERTURBATION], tile),
                                     .du = {batch->gradient[0] + t * length,
                                            batch->gradient[1] + t * length,
-                                           batch->gradient[2] + t * length}};
+                                           batch->gradient[2] + t * length},
+                                    .ddu = second ? batch->second + t * second : NULL};
     if (c->linearized) {
         kestrel_model_difference_tile(c->model, KESTREL_KERNEL_CONSTRAINTS, &base, &delta, values);
         return;
@@ -90,6 +94,10 @@ static void evaluate(const Constraints *c, const KestrelBatch *batch, int t, dou
         }
         *term = sums + k * length;
     }
+    for (int i = 0; i < second; i++) {
+        sums[4 * length + i] = base.ddu[i] + delta.ddu[i];
+    }
+    base.ddu = sums + 4 * length;
     kestrel_model_evaluate_tile(c->model, KESTREL_KERNEL_CONSTRAINTS, &base, values);
 }
 
@@ -141,5 +149,5 @@ KESTREL_PLUGIN(KESTREL_DIAGNOSTIC, methods, .name = "constraints",
                .summary = "The norm of the main constraints, and that of each one",
                .provides = "constraint_values",
                .needs = "perturbation, perturbation_gradient, background, background_gradient, "
-                        "gauge, volume, inverse_metric",
+                        "background_second, gauge, volume, inverse_metric",
                .create = create);

@@ -18,7 +18,7 @@ static const double TABLE_TOLERANCE = 1e-10;
 
 typedef struct {
     const KestrelModel *model;
-    int size, parts;
+    int size, twice, parts;
     gboolean plain;
     const KestrelField *inside[FIELDS], *outside[FIELDS]; /* PLACE: coordinates, and the normal */
     KestrelTable **tables;
@@ -49,11 +49,15 @@ static void name_columns(Energy *e, const KestrelTraits *traits) {
     KestrelColumn *column = e->columns;
     *column++ = (KestrelColumn){
         "energy", KESTREL_COLUMN_ENERGY,
-        e->plain ? join(e,
-                        "a plain norm (the sum of squares of the components), as there is no "
-                        "symmetrizer: ",
-                        traits->no_symmetrizer)
-                 : NULL};
+        e->plain
+            ? join(e,
+                   e->twice
+                       ? "a plain norm (the sum of squares of the components, and of the gradients "
+                         "of those that are differentiated twice), as there is no symmetrizer: "
+                       : "a plain norm (the sum of squares of the components), as there is no "
+                         "symmetrizer: ",
+                   traits->no_symmetrizer)
+            : NULL};
     for (; e->parts < KESTREL_MAX_PARTS && traits->parts[e->parts]; e->parts++) {
         *column++ = (KestrelColumn){join(e, "energy_", traits->parts[e->parts])};
     }
@@ -75,6 +79,7 @@ static void *create(const KestrelSection *section G_GNUC_UNUSED, KestrelSimulati
     e->texts = g_string_chunk_new(256);
     e->model = kestrel_simulation_model(simulation);
     e->size = kestrel_layout_size(kestrel_model_fields(e->model));
+    e->twice = kestrel_layout_twice(kestrel_model_fields(e->model));
     e->plain = kestrel_model_traits(e->model)->no_symmetrizer != NULL;
     name_columns(e, kestrel_model_traits(e->model));
     gboolean ok = TRUE;
@@ -167,6 +172,12 @@ static void volume(void *self, const KestrelBatch *batch, KestrelTotals *totals)
         for (int c = 0; e->plain && c < e->size; c++) {
             const double *w = arguments.w + c * KESTREL_LANES;
             totals->sum[ENERGY] += kestrel_tile_product(weight, 1, w, w) / (unit[c] * unit[c]);
+        }
+        for (int i = 0; i < 3 * e->twice; i++) {
+            const double *w =
+                batch->gradient[i % 3] + ((tile - batch->first) * e->size + i / 3) * KESTREL_LANES;
+            const double scale = kestrel_model_length(e->model) / unit[i / 3];
+            totals->sum[ENERGY] += kestrel_tile_product(weight, 1, w, w) * scale * scale;
         }
         for (int part = 0; !e->plain && part < MAX(e->parts, 1); part++) {
             KESTREL_TILE(Sw);

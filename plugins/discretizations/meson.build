@@ -1,4 +1,5 @@
 foreach name : [
+  'centered',
   'spectral',
   'upwind',
 ]

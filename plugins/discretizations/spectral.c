@@ -92,22 +92,67 @@ static double barycentric(const KestrelAxis *axis, int j, double distance) {
     return sign * scale / (axis->points % 2 ? sin(scale * distance) : tan(scale * distance));
 }
 
+/* x_i − x_j, without cancellation. */
+static double separation(const KestrelAxis *axis, int i, int j) {
+    const double length = axis->upper - axis->lower;
+    return axis->periodic ? length * (i - j) / axis->points
+                          : length * sin(angle(axis, i + j) / 2) * sin(angle(axis, i - j) / 2);
+}
+
 static int row(const void *self G_GNUC_UNUSED, const KestrelAxis *axis, int i, int *column,
                double *derivative, double *jump G_GNUC_UNUSED) {
-    const double length = axis->upper - axis->lower;
     const double own = (i % 2 ? -1 : 1) * (axis->periodic ? 1 : end_factor(axis, i));
-    /* The diagonal makes the row sum to zero, and x_i − x_j is formed without cancellation. */
+    /* The diagonal makes the row sum to zero. */
     double sum = 0;
     for (int j = 0; j < axis->points; j++) {
-        const double distance =
-            axis->periodic ? length * (i - j) / axis->points
-                           : length * sin(angle(axis, i + j) / 2) * sin(angle(axis, i - j) / 2);
         column[j] = j;
-        derivative[j] = j == i ? 0 : barycentric(axis, j, distance) / own;
+        derivative[j] = j == i ? 0 : barycentric(axis, j, separation(axis, i, j)) / own;
         sum += derivative[j];
     }
     derivative[i] = -sum;
     return axis->points;
+}
+
+/* The square of D. With an even number of periodic points it is zero on the shortest wave, like D,
+ * as first and second derivatives that disagree there can make that wave grow. */
+static int second_row(const void *self, const KestrelAxis *axis, int i, int *column,
+                      double *value) {
+    const int n = row(self, axis, i, column, value, NULL);
+    const double diagonal = value[i];
+    const double scale = G_PI / (axis->upper - axis->lower);
+    double sum = 0;
+    for (int j = 0; j < n; j++) {
+        const double d = separation(axis, i, j);
+        if (j == i) {
+            continue;
+        }
+        if (!axis->periodic) {
+            value[j] *= 2 * (diagonal - 1 / d);
+        } else if (n % 2) {
+            value[j] *= -2 * scale / tan(scale * d);
+        } else {
+            value[j] = ((i + j) % 2 ? -1 : 1) * scale * scale * (n - 2 / pow(sin(scale * d), 2));
+        }
+        sum += value[j];
+    }
+    value[i] = -sum;
+    return n;
+}
+
+/* The Radau polynomial, half the sum of the two highest Legendre polynomials. Its derivative is the
+ * Galerkin projection of a spike at the upper end. */
+static void lift(const void *self G_GNUC_UNUSED, const KestrelAxis *axis, double *value) {
+    for (int i = 0; i < axis->points; i++) {
+        const double x = -cos(angle(axis, i));
+        double before = 1;
+        double now = x;
+        for (int l = 1; l < axis->points - 1; l++) {
+            const double next = ((2 * l + 1) * x * now - l * before) / (l + 1);
+            before = now;
+            now = next;
+        }
+        value[i] = (before + now) / 2;
+    }
 }
 
 static void interpolate(const void *self G_GNUC_UNUSED, const KestrelAxis *axis, double x,
@@ -220,7 +265,9 @@ static const KestrelDiscretization methods = {.traits = traits,
                                               .interpolate = interpolate,
                                               .plan = make_plan,
                                               .transform = transform,
-                                              .free_plan = free_plan};
+                                              .free_plan = free_plan,
+                                              .second_row = second_row,
+                                              .lift = lift};
 
 static const KestrelParameter parameters[] = {
     {"points", KESTREL_INTEGERS, .fallback = "24", .range = "[1, 16384]",

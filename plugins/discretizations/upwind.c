@@ -1,9 +1,7 @@
 /* Upwind differences of order p = 1, 3 or 5 on uniform points. Each characteristic field takes the
  * p + 1 points that lean toward where it comes from. Near an end, where those do not fit, it takes
  * the p points nearest that end. That closure has order p − 1, which keeps the global order p. */
-#include <kestrel/discretization.h>
-
-#include <math.h>
+#include "uniform.h"
 
 static gboolean check(const KestrelSection *section, GError **error) {
     const gint64 order = kestrel_get_integer(section, "order");
@@ -15,10 +13,6 @@ static void *create(const KestrelSection *section, KestrelSimulation *simulation
                     GError **error G_GNUC_UNUSED) {
     const int order = (int)kestrel_get_integer(section, "order");
     return g_memdup2(&order, sizeof order);
-}
-
-static double spacing(const KestrelAxis *axis) {
-    return (axis->upper - axis->lower) / (axis->periodic ? axis->points : axis->points - 1);
 }
 
 /* Gregory's end corrections to the trapezoidal rule, of orders 2, 4 and 6. */
@@ -49,23 +43,6 @@ static void nodes(const void *self, const KestrelAxis *axis, double *x, double *
     }
 }
 
-/* The Lagrange polynomial of point j among 0 to count − 1, or its derivative, at s. */
-static double lagrange(int count, int j, double s, gboolean differentiate) {
-    double value = 1;
-    double slope = 0;
-    for (int k = 0; k < count; k++) {
-        if (k != j) {
-            slope = (slope * (s - k) + value) / (j - k);
-            value *= (s - k) / (j - k);
-        }
-    }
-    return differentiate ? slope : value;
-}
-
-static int wrap(const KestrelAxis *axis, int i) {
-    return (i % axis->points + axis->points) % axis->points;
-}
-
 static int row(const void *self, const KestrelAxis *axis, int i, int *column, double *derivative,
                double *jump) {
     const int order = *(const int *)self;
@@ -87,14 +64,7 @@ static int row(const void *self, const KestrelAxis *axis, int i, int *column, do
 }
 
 static void interpolate(const void *self, const KestrelAxis *axis, double x, double *weight) {
-    const int wanted = *(const int *)self + 3; /* well beyond the order of the solution */
-    const int count = axis->periodic ? wanted : MIN(wanted, axis->points);
-    const double s = (x - axis->lower) / spacing(axis);
-    const int centred = (int)floor(s) - count / 2 + 1;
-    const int first = axis->periodic ? centred : CLAMP(centred, 0, axis->points - count);
-    for (int j = 0; j < count; j++) {
-        weight[wrap(axis, first + j)] += lagrange(count, j, s - first, FALSE);
-    }
+    interpolate_uniform(axis, *(const int *)self + 3, x, weight); /* well beyond the order */
 }
 
 static const KestrelDiscretization methods = {

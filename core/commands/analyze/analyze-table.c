@@ -97,6 +97,12 @@ void kestrel_analyze_table(JsonObject *summary, GString *text) {
     for (guint s = 0; s < json_array_get_length(characteristics); s++) {
         append_characteristic(text, json_array_get_object_element(characteristics, s));
     }
+    if (json_object_get_int_member_with_default(summary, "order", 1) == 2) {
+        g_string_append_printf(text,
+                               "  dn_ marks a derivative along the direction. Algebraic "
+                               "constraints remove %d of the fields of\n  observed speed 0.\n",
+                               (int)json_object_get_int_member(summary, "enforced"));
+    }
     append_symmetrizer(text, summary);
     append_group(text, "parameters", kestrel_json_object(summary, "parameters"), 0);
     JsonObject *derived = kestrel_json_object(summary, "derived");

@@ -89,7 +89,8 @@ static double tidy(double value) {
 /* The terms of a row by name, without those below `noise` times the largest. */
 static JsonObject *combination(const KestrelModel *model, const double *row, double noise) {
     const KestrelLayout *layout = kestrel_model_fields(model);
-    const double *scale = kestrel_model_scales(model);
+    double scale[KESTREL_MAX_COMPONENTS];
+    kestrel_model_symbol_scales(model, scale);
     const int n = kestrel_layout_size(layout);
     double largest = 0;
     for (int a = 0; a < n; a++) {
@@ -98,7 +99,9 @@ static JsonObject *combination(const KestrelModel *model, const double *row, dou
     JsonObject *field = json_object_new();
     for (int a = 0; a < n; a++) {
         if (scale[a] * fabs(row[a]) > noise * largest) {
-            kestrel_json_set_real(field, kestrel_layout_component(layout, a)->name, row[a]);
+            g_autofree char *name = g_strconcat(a < kestrel_layout_twice(layout) ? "dn_" : "",
+                                                kestrel_layout_component(layout, a)->name, NULL);
+            kestrel_json_set_real(field, name, row[a]);
         }
     }
     return field;
@@ -142,6 +145,21 @@ static void set_characteristics(JsonObject *summary, const KestrelModel *model,
             row += kestrel_layout_size(layout);
         }
     }
+}
+
+/* The trace of a projector is its rank. */
+static void set_reduction(JsonObject *summary, const KestrelModel *model,
+                          const KestrelLocal *local) {
+    const int n = kestrel_layout_size(kestrel_model_fields(model));
+    g_autofree double *projector = g_new(double, n *n);
+    kestrel_model_projector(model, local, projector);
+    double kept = 0;
+    for (int c = 0; c < n; c++) {
+        kept += projector[c * (n + 1)];
+    }
+    json_object_set_int_member(summary, "order",
+                               kestrel_layout_twice(kestrel_model_fields(model)) ? 2 : 1);
+    json_object_set_int_member(summary, "enforced", n - lround(kept));
 }
 
 static void set_measure(JsonObject *object, const char *key, double value, const char *reason) {
@@ -231,6 +249,7 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     kestrel_json_set_reals(summary, "point", event + 1, 3);
     kestrel_json_set_reals(summary, "direction", normal, 3);
     set_characteristics(summary, model, &local, normal, &verdict);
+    set_reduction(summary, model, &local);
     set_symmetrizer(summary, model, &local, &verdict);
     return summary;
 }

@@ -194,8 +194,10 @@ KestrelCharacteristics *kestrel_observed_characteristics(const KestrelModel *mod
         cblas_dgemm(CblasRowMajor, CblasNoTrans, symmetric ? CblasTrans : CblasNoTrans, n, n, n, 1,
                     matrix, n, factor, n, 0, found->left, n);
     }
+    double scales[KESTREL_MAX_COMPONENTS];
+    kestrel_model_symbol_scales(model, scales);
     for (int s = 0, row = 0; found->left && s < found->count; row += found->multiplicity[s++]) {
-        reduce_rows(found->multiplicity[s], n, kestrel_model_scales(model), found->left + row * n);
+        reduce_rows(found->multiplicity[s], n, scales, found->left + row * n);
     }
     return found;
 }

@@ -146,11 +146,13 @@ static gboolean check_face(FaceTrial *trial, KestrelFinding findings[CHECKS]) {
         randomize(trial, i);
     }
     impose(trial, sim, 1, trial->array[RESULT]);
-    check_incoming_only(trial, &findings[INCOMING_ONLY]);
     if (trial->nonlinear) {
         check_nonlinear(trial, findings);
     }
-    check_normal_derivative(trial, &findings[NORMAL_DERIVATIVE]);
+    if (!sim->model->twice) {
+        check_incoming_only(trial, &findings[INCOMING_ONLY]);
+        check_normal_derivative(trial, &findings[NORMAL_DERIVATIVE]);
+    }
     return TRUE;
 }
 
@@ -186,6 +188,8 @@ static void check_plugin(const KestrelConfig *config, FaceTrial *trial, guint pl
     for (int c = 0; c < CHECKS; c++) {
         if (!acts) {
             findings[c].skipped = "nothing enters through its faces";
+        } else if (c < COVARIANCE && sim->model->twice) {
+            findings[c].skipped = "it is a check for systems of first order";
         } else if (c >= BACKGROUND && !trial->nonlinear) {
             findings[c].skipped = "it needs nonlinear equations on a stationary background";
         }
@@ -195,7 +199,8 @@ static void check_plugin(const KestrelConfig *config, FaceTrial *trial, guint pl
 
 static gboolean imposes(const KestrelPlugin *plugin) {
     const KestrelBoundary *boundary = plugin->methods;
-    return plugin->kind == KESTREL_BOUNDARY && (boundary->apply || boundary->kernel);
+    return plugin->kind == KESTREL_BOUNDARY &&
+           (boundary->apply || boundary->kernel || boundary->apply_second);
 }
 
 /* Without a grid, says of each boundary why it was not tried. */

@@ -94,6 +94,35 @@ static double closure_error(const Mesh *mesh) {
     return rows_error(mesh, 0);
 }
 
+static double second_rows_error(const Mesh *mesh, int margin) {
+    double largest = 0;
+    for (int row = margin; row < mesh->axis.points - margin; row++) {
+        double miss = -known(mesh, 2, mesh->x[row]);
+        for (int e = mesh->methods->second_row(mesh->self, &mesh->axis, row, mesh->column,
+                                               mesh->derivative) -
+                     1;
+             e >= 0; e--) {
+            if (mesh->column[e] < 0 || mesh->column[e] >= mesh->axis.points) {
+                return NAN;
+            }
+            miss += mesh->derivative[e] * pow(length_of(mesh), 2) *
+                    known(mesh, 0, mesh->x[mesh->column[e]]);
+        }
+        largest = worse(largest, fabs(miss));
+    }
+    /* Rounding is larger than in a first derivative by about this factor. */
+    return largest / COARSE_CELLS;
+}
+
+static double second_error(const Mesh *mesh) {
+    return second_rows_error(
+        mesh, mesh->axis.periodic || !mesh->traits.order ? 0 : mesh->axis.points / 3);
+}
+
+static double second_closure_error(const Mesh *mesh) {
+    return second_rows_error(mesh, 0);
+}
+
 static double quadrature_error(const Mesh *mesh) {
     double sum = known(mesh, -1, mesh->axis.lower) - known(mesh, -1, mesh->axis.upper);
     for (int i = 0; i < mesh->axis.points; i++) {
@@ -205,8 +234,9 @@ static void check_transform(const Mesh *mesh, KestrelFinding *finding) {
 
 static void check_all(const Mesh meshes[2], const Mesh *own, const char *plugin,
                       JsonArray *checks) {
-    KestrelFinding findings[] = {{"nodes"},         {"derivative"},  {"closure"},  {"quadrature"},
-                                 {"interpolation"}, {"dissipation"}, {"transform"}};
+    KestrelFinding findings[] = {{"nodes"},      {"derivative"},       {"closure"},
+                                 {"quadrature"}, {"interpolation"},    {"dissipation"},
+                                 {"transform"},  {"second-derivative"}};
     for (size_t i = 0; i < G_N_ELEMENTS(findings); i++) {
         findings[i].plugin = plugin;
         g_snprintf(findings[i].place, sizeof findings[i].place, "on %d points",
@@ -222,6 +252,12 @@ static void check_all(const Mesh meshes[2], const Mesh *own, const char *plugin,
     check_accuracy(meshes, interpolation_error, order, findings + 4);
     check_dissipation(meshes + 1, findings + 5);
     check_transform(own, findings + 6);
+    if (meshes->methods->second_row) {
+        check_accuracy(meshes, second_error, order, findings + 7);
+        check_accuracy(meshes, second_closure_error, order / 2 - 1, findings + 7);
+    } else {
+        findings[7].skipped = "";
+    }
     for (size_t i = 0; i < G_N_ELEMENTS(findings); i++) {
         kestrel_finding_store(findings + i, checks);
     }

@@ -16,6 +16,9 @@ void kestrel_finding_add(KestrelFinding *finding, double residual, const char *f
 }
 
 void kestrel_finding_store(const KestrelFinding *finding, JsonArray *checks) {
+    if (finding->skipped && !*finding->skipped) {
+        return;
+    }
     const gboolean passed = finding->residual <= finding->tolerance;
     JsonObject *check = json_object_new();
     json_array_add_object_element(checks, check);

@@ -8,7 +8,7 @@ typedef struct {
     const char *name;
     const char *plugin;
     double tolerance;
-    const char *skipped; /* why the check does not apply, or NULL */
+    const char *skipped; /* why the check does not apply, or NULL; if empty, it is not listed */
     const char *note;    /* what else the reader should know, or NULL */
     double residual;
     char place[96]; /* where the check is at work */

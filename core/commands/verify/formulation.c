@@ -1,13 +1,14 @@
 /* Checks of a formulation that hold on any inputs, be they no solution. */
 #include "commands/verify/trial.h"
-#include "numerics/model/model.h"
+#include "numerics/model/private.h"
 #include "support/base/memory.h"
+#include <cblas.h>
 #include <string.h>
 
 enum { KERNELS = KESTREL_KERNEL_COUNT };
 
-static const char *const kernel_names[KERNELS] = {"rhs",    "fields",      "gauge",   "constraints",
-                                                  "speeds", "symmetrizer", "boundary"};
+static const char *const kernel_names[KERNELS] = {
+    "rhs", "fields", "gauge", "constraints", "speeds", "symmetrizer", "boundary", "enforce"};
 
 /* NULL for a kernel that is absent, or whose values are not tensors. */
 static const KestrelLayout *output_layout(const KestrelModel *model, KestrelKernelId id) {
@@ -19,6 +20,8 @@ static const KestrelLayout *output_layout(const KestrelModel *model, KestrelKern
         return kestrel_model_constraints(model);
     case KESTREL_KERNEL_SYMMETRIZER:
         return kestrel_model_traits(model)->no_symmetrizer ? NULL : kestrel_model_fields(model);
+    case KESTREL_KERNEL_ENFORCE:
+        return kestrel_model_enforces(model) ? kestrel_model_fields(model) : NULL;
     case KESTREL_KERNEL_BOUNDARY:
         return kestrel_model_has_boundary(model) ? kestrel_model_fields(model) : NULL;
     default:
@@ -46,6 +49,23 @@ static void compare(const KestrelTrial *trial, KestrelKernelId id, const double 
                         kestrel_layout_component(layout, worst)->name, kernel_names[id]);
 }
 
+static void rotate_second(const KestrelTrial *trial, const double rotation[3][3], double *ddu) {
+    const int twice = kestrel_trial_twice(trial);
+    memset(ddu, 0, sizeof(double) * 6 * twice);
+    for (int ab = 0; twice && ab < 9; ab++) {
+        double turned[KESTREL_MAX_COMPONENTS] = {0};
+        memcpy(turned, trial->inputs.local.ddu + kestrel_second_index(ab / 3, ab % 3) * twice,
+               sizeof(double) * twice);
+        kestrel_layout_transform(kestrel_model_fields(trial->model), rotation, turned, turned);
+        for (int k = 0; k < 3; k++) {
+            for (int l = k; l < 3; l++) {
+                cblas_daxpy(twice, rotation[k][ab / 3] * rotation[l][ab % 3], turned, 1,
+                            ddu + kestrel_second_index(k, l) * twice, 1);
+            }
+        }
+    }
+}
+
 static void rotate_inputs(const KestrelTrial *trial, const double rotation[3][3],
                           KestrelInputs *out) {
     const KestrelLayout *fields = kestrel_model_fields(trial->model);
@@ -67,6 +87,7 @@ static void rotate_inputs(const KestrelTrial *trial, const double rotation[3][3]
     kestrel_layout_transform(fields, rotation, in->local.dt_u, out->local.dt_u);
     kestrel_layout_transform(fields, rotation, in->local.u, out->local.u);
     kestrel_layout_transform(fields, rotation, in->w, out->w);
+    rotate_second(trial, rotation, out->local.ddu);
     memset(out->local.du, 0, sizeof out->local.du);
     for (int a = 0; a < 3; a++) {
         double gradient[KESTREL_MAX_COMPONENTS];
@@ -125,8 +146,49 @@ static void stencil(const KestrelTrial *trial, KestrelKernelId id, const Kestrel
     }
 }
 
+/* For a system of second order, a change of v and ∂q (weight 1), or of ∂v and ∂∂q (weight 2). */
+static void fill_weight(const KestrelTrial *trial, int weight, KestrelLocal *change) {
+    const int twice = kestrel_trial_twice(trial);
+    for (int c = 0; c < kestrel_trial_fields(trial); c++) {
+        change->u[c] = c >= twice && weight == 1 ? kestrel_trial_random(trial) : 0;
+        for (int k = 0; k < 3; k++) {
+            change->du[k][c] = 1 + (c >= twice) == weight ? kestrel_trial_random(trial) : 0;
+        }
+    }
+    kestrel_trial_fill(trial, change->ddu, weight == 2 ? 6 * twice : 0);
+}
+
+/* The rates of q have weight 1, and those of v weight 2. None may depend on what has a higher
+ * weight, and its derivative by what has its own weight may depend on q alone. */
+static void check_weights(const KestrelTrial *trial, KestrelFinding *finding) {
+    const int twice = kestrel_trial_twice(trial);
+    KestrelInputs directions[2] = {0};
+    KestrelInputs moved = trial->inputs;
+    for (int weight = 1; weight <= 2; weight++) {
+        fill_weight(trial, weight, &directions[weight - 1].local);
+        kestrel_inputs_move(&moved, 1, &directions[weight - 1], &moved);
+    }
+    for (int weight = 1; weight <= 2; weight++) {
+        const KestrelArguments change = kestrel_inputs_arguments(&directions[weight - 1]);
+        double slopes[2][KESTREL_MAX_COMPONENTS];
+        for (int side = 0; side < 2; side++) {
+            const KestrelArguments base = kestrel_inputs_arguments(side ? &moved : &trial->inputs);
+            kestrel_model_derive(trial->model, KESTREL_KERNEL_RHS, &base, &change, slopes[side]);
+        }
+        for (int c = 0; c < kestrel_trial_fields(trial); c++) {
+            const int own = 1 + (c >= twice);
+            slopes[1][c] = own < weight ? 0 : slopes[own == weight][c];
+        }
+        compare(trial, KESTREL_KERNEL_RHS, slopes[0], slopes[1], finding);
+    }
+}
+
 /* The right side at a gradient must be its interpolation between two far ones. */
 static void check_linearity(const KestrelTrial *trial, KestrelFinding *finding) {
+    if (kestrel_trial_twice(trial)) {
+        check_weights(trial, finding);
+        return;
+    }
     KestrelInputs direction = {0};
     for (int k = 0; k < 3; k++) {
         kestrel_trial_fill(trial, direction.local.du[k], (size_t)kestrel_trial_fields(trial));
@@ -183,8 +245,11 @@ static void check_linearization(const KestrelTrial *trial, KestrelFinding *findi
     for (int k = 0; k < 3; k++) {
         kestrel_trial_fill(trial, direction.local.du[k], KESTREL_MAX_COMPONENTS);
     }
-    linearized_rhs(trial, &direction.local, derivative);
-    compare_differences(trial, KESTREL_KERNEL_RHS, &direction, derivative, finding);
+    kestrel_trial_fill(trial, direction.local.ddu, (size_t)6 * kestrel_trial_twice(trial));
+    if (!kestrel_trial_twice(trial)) {
+        linearized_rhs(trial, &direction.local, derivative);
+        compare_differences(trial, KESTREL_KERNEL_RHS, &direction, derivative, finding);
+    }
 
     for (int c = 0; c < kestrel_model_gauge_size(trial->model); c++) {
         direction.local.gauge[c] = kestrel_trial_random(trial) * trial->inputs.local.gauge[c];
@@ -199,6 +264,23 @@ static void check_linearization(const KestrelTrial *trial, KestrelFinding *findi
             kestrel_model_derive(trial->model, id, &arguments, &change, derivative);
             compare_differences(trial, id, &direction, derivative, finding);
         }
+    }
+}
+
+/* The core cannot differentiate a field twice that depends on the spacetime's first derivatives. */
+static void check_twice_from_values(const KestrelTrial *trial, KestrelFinding *finding) {
+    KestrelInputs direction = {0};
+    kestrel_trial_disturb(trial, 1, &direction.local.spacetime);
+    for (int j = 0; j < KESTREL_SPACETIME_JETS; j++) {
+        kestrel_spacetime_jets(&direction.local.spacetime)[j].value = 0;
+    }
+    const KestrelArguments base = kestrel_inputs_arguments(&trial->inputs);
+    const KestrelArguments change = kestrel_inputs_arguments(&direction);
+    double slope[KESTREL_MAX_COMPONENTS];
+    kestrel_model_derive(trial->model, KESTREL_KERNEL_FIELDS, &base, &change, slope);
+    for (int c = 0; c < kestrel_trial_twice(trial); c++) {
+        kestrel_finding_add(finding, fabs(slope[c]), "%s of the fields kernel",
+                            kestrel_layout_component(kestrel_model_fields(trial->model), c)->name);
     }
 }
 
@@ -222,6 +304,10 @@ static void check_derivative_order(const KestrelTrial *trial, KestrelFinding *fi
     KestrelInputs direction = {0};
     for (int k = 0; k < 3; k++) {
         kestrel_trial_fill(trial, direction.local.du[k], (size_t)kestrel_trial_fields(trial));
+    }
+    if (kestrel_trial_twice(trial)) {
+        check_twice_from_values(trial, finding);
+        fill_weight(trial, 2, &direction.local);
     }
     const KestrelArguments change = kestrel_inputs_arguments(&direction);
     const KestrelKernelId ids[] = {KESTREL_KERNEL_FIELDS, KESTREL_KERNEL_RHS,
@@ -271,7 +357,8 @@ static void check_vectorization(const KestrelTrial *trial, KestrelFinding *findi
         .spacetime = TILE_OF(local.spacetime),
         .part = KESTREL_WHOLE,
         .dt_u = TILE_OF(local.dt_u),
-        .position = TILE_OF(local.event[1])};
+        .position = TILE_OF(local.event[1]),
+        .ddu = TILE_OF(local.ddu)};
 #undef TILE_OF
     for (KestrelKernelId id = 0; (int)id < KERNELS; id++) {
         const int size = output_size(trial->model, id);
@@ -294,11 +381,28 @@ static void check_vectorization(const KestrelTrial *trial, KestrelFinding *findi
     }
 }
 
+/* `enforce` must leave alone the fields of any spacetime, and whatever it has made. */
+static void check_enforcement(const KestrelTrial *trial, KestrelFinding *finding) {
+    if (!kestrel_model_enforces(trial->model)) {
+        finding->skipped = "";
+        return;
+    }
+    const KestrelKernelId sources[] = {KESTREL_KERNEL_FIELDS, KESTREL_KERNEL_ENFORCE};
+    for (size_t i = 0; i < G_N_ELEMENTS(sources); i++) {
+        KestrelInputs made = trial->inputs;
+        double again[KESTREL_MAX_COMPONENTS];
+        kestrel_inputs_evaluate(trial->model, sources[i], &trial->inputs, made.local.u);
+        kestrel_inputs_evaluate(trial->model, KESTREL_KERNEL_ENFORCE, &made, again);
+        compare(trial, KESTREL_KERNEL_ENFORCE, made.local.u, again, finding);
+    }
+}
+
 const KestrelCheck kestrel_formulation_checks[] = {
     {"covariance", 1e-9, check_covariance},
     {"linearity", 1e-9, check_linearity},
     {"linearization", 1e-7, check_linearization},
     {"derivative-order", 1e-9, check_derivative_order},
     {"vectorization", 1e-9, check_vectorization},
+    {"enforcement", 1e-9, check_enforcement},
     {0},
 };

@@ -1,6 +1,7 @@
 /* Checks of the declared speeds and symmetrizer against the A^k that the core derives. */
 #include "commands/verify/trial.h"
 #include "numerics/model/characteristics.h"
+#include "numerics/model/model.h"
 #include <lapacke.h>
 
 static double *principal_matrix(const KestrelTrial *trial) {
@@ -19,9 +20,14 @@ static void check_speeds(const KestrelTrial *trial, KestrelFinding *finding) {
         return;
     }
     double declared[KESTREL_MAX_COMPONENTS];
-    kestrel_inputs_evaluate(trial->model, KESTREL_KERNEL_SPEEDS, &trial->inputs, declared);
+    KestrelInputs inputs = trial->inputs;
+    if (kestrel_model_enforces(trial->model)) {
+        kestrel_inputs_evaluate(trial->model, KESTREL_KERNEL_ENFORCE, &trial->inputs,
+                                inputs.local.u);
+    }
+    kestrel_inputs_evaluate(trial->model, KESTREL_KERNEL_SPEEDS, &inputs, declared);
     g_autoptr(KestrelCharacteristics) found =
-        kestrel_model_characteristics(trial->model, &trial->inputs.local, trial->inputs.normal);
+        kestrel_model_characteristics(trial->model, &inputs.local, inputs.normal);
     if (found->hyperbolicity != KESTREL_STRONGLY_HYPERBOLIC) {
         finding->note = "the system is not strongly hyperbolic; see `kestrel analyze`";
         finding->tolerance = 1e-4; /* rounding splits a defective eigenvalue by up to 1e-5 */

@@ -1,13 +1,28 @@
 #include "commands/verify/solves.h"
 
 #include "commands/verify/trial.h"
+#include "numerics/model/characteristics.h"
 #include "numerics/model/model.h"
 #include "runtime/job/warnings.h"
 
 #define NO_SOLUTION "does not solve the equations"
+#define WEAK "it is only weakly hyperbolic"
 
 /* Well above rounding. `verify` is stricter. */
 static const double TOLERANCE = 1e-8;
+
+/* A simulation refuses every other lack of strong hyperbolicity. */
+static void warn_of_meeting_speeds(const KestrelTrial *trial, JsonObject *summary) {
+    g_autoptr(KestrelCharacteristics) found =
+        kestrel_model_characteristics(trial->model, &trial->inputs.local, trial->inputs.normal);
+    if (found->hyperbolicity == KESTREL_WEAKLY_HYPERBOLIC &&
+        !kestrel_warnings_mention(summary, WEAK)) {
+        kestrel_warn(summary,
+                     "on this background two speeds of \"%s\" meet, and " WEAK
+                     ", so perturbations can grow as a power of time; see `kestrel analyze`",
+                     kestrel_model_formulation_name(trial->model));
+    }
+}
 
 void kestrel_warn_of_background(const KestrelConfig *config, int events, JsonObject *summary) {
     g_autoptr(GError) refusal = NULL;
@@ -29,6 +44,9 @@ void kestrel_warn_of_background(const KestrelConfig *config, int events, JsonObj
         for (const KestrelCheck *check = kestrel_solution_checks; check->name; check++) {
             check->run(&trial, &finding);
         }
+    }
+    if (events > 0 && kestrel_trial_twice(&trial)) {
+        warn_of_meeting_speeds(&trial, summary);
     }
     if (!(finding.residual <= TOLERANCE)) {
         kestrel_warn(summary,

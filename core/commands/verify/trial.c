@@ -143,6 +143,9 @@ void kestrel_trial_scramble(KestrelTrial *trial) {
             local->du[k][c] += 0.5 * kestrel_trial_random(trial);
         }
     }
+    for (int i = 0; i < 6 * kestrel_trial_twice(trial); i++) {
+        local->ddu[i] += 0.5 * kestrel_trial_random(trial);
+    }
     kestrel_trial_fill(trial, trial->inputs.normal, 3);
 }
 
@@ -211,6 +214,10 @@ void kestrel_inputs_move(const KestrelInputs *inputs, double step, const Kestrel
 
 int kestrel_trial_fields(const KestrelTrial *trial) {
     return kestrel_layout_size(kestrel_model_fields(trial->model));
+}
+
+int kestrel_trial_twice(const KestrelTrial *trial) {
+    return kestrel_layout_twice(kestrel_model_fields(trial->model));
 }
 
 double kestrel_relative_distance(int count, const double *a, const double *b, int *worst) {

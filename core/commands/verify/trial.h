@@ -73,8 +73,9 @@ static inline KestrelJet *kestrel_spacetime_jets(const KestrelSpacetime *spaceti
 void kestrel_spacetime_rotate(const double rotation[3][3], const KestrelSpacetime *in,
                               KestrelSpacetime *out);
 
-/* How many components the fields have. */
+/* How many components the fields have, and how many of those have second derivatives. */
 int kestrel_trial_fields(const KestrelTrial *trial);
+int kestrel_trial_twice(const KestrelTrial *trial);
 /* The largest difference, relative to the largest of `a` or to 1, and where it is. */
 double kestrel_relative_distance(int count, const double *a, const double *b, int *worst);
 

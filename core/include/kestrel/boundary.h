@@ -17,6 +17,10 @@ KESTREL_EXPORT int kestrel_face_sign(const KestrelFace *face);
  * [tile][component][lane] and aligned. */
 KESTREL_EXPORT void kestrel_face_project_incoming(const KestrelFace *face, double *w);
 
+/* For `apply_second`: adds to ∂_t u the penalty that takes the incoming fields of δu to zero. It
+ * overwrites `scratch`. */
+KESTREL_EXPORT void kestrel_face_relax_incoming(const KestrelFace *face, double *dt_u);
+
 /* A family is the eigenspace of one speed. Families count from 0, in the order of rising speed at
  * each point. Where speeds coincide, the first of those families has all their fields. */
 KESTREL_EXPORT int kestrel_face_families(const KestrelFace *face);
@@ -26,8 +30,8 @@ KESTREL_EXPORT const double *kestrel_face_speed(const KestrelFace *face, int fam
 KESTREL_EXPORT void kestrel_face_project(const KestrelFace *face, int family, double *w);
 
 /* The constraints on a tile of the batch, less the background's; in a linearized run, their
- * linearization. `out` is a KESTREL_TILE. Returns FALSE if the formulation has none, or if the
- * plugin does not list perturbation_gradient in `needs`. */
+ * linearization. `out` is a KESTREL_TILE. Returns FALSE if the formulation has none or is of second
+ * order, or if the plugin does not list perturbation_gradient in `needs`. */
 KESTREL_EXPORT gboolean kestrel_face_constraints(const KestrelFace *face, int tile, double *out);
 
 /* Beyond the domain's upper end r₀, the radius runs along r₀ + ρ exp(i angle), up to ρ = length. */
@@ -51,6 +55,12 @@ typedef struct {
     /* Optional. The core then imposes the formulation's `boundary` kernel, before any `apply`.
      * Returns KESTREL_BOUNDARY_PHYSICAL or 0. */
     unsigned (*kernel)(const KestrelSection *section);
+
+    /* Optional. Stands in for `apply` in a system of second order, which refuses a plugin that has
+     * only that. There the characteristic fields are made of ∂_n δq and δv (see kernel.h), so their
+     * projectors do not apply to ∂_t u. */
+    void (*apply_second)(const void *self, const KestrelBatch *batch, const KestrelFace *face,
+                         double *dt_u, double *scratch);
 } KestrelBoundary;
 
 #endif

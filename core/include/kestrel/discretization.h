@@ -25,6 +25,10 @@ typedef struct {
     double penalty;
     /* Whether to differentiate with `transform` instead of the rows. */
     gboolean use_transform;
+    /* With `centered`, J is not multiplied by |A|, but by the speed `dissipation`, plus that of the
+     * shift along the axis if `lopsided`. */
+    gboolean centered, lopsided;
+    double dissipation;
 } KestrelAxisTraits;
 
 typedef struct {
@@ -48,6 +52,16 @@ typedef struct {
     void *(*plan)(const void *self, const KestrelAxis *axis);
     void (*transform)(const void *plan, double *data);
     void (*free_plan)(void *plan);
+
+    /* Optional, and needed by systems of second order: a row of the second derivative, like `row`.
+     * With it, an upwind method must be `centered`. */
+    int (*second_row)(const void *self, const KestrelAxis *axis, int row, int *column,
+                      double *value);
+    /* Optional. At the points, the function that is 1 at the upper end, and whose derivative stands
+     * for a spike there. It carries the coupling of subdomains to the fields that are
+     * differentiated twice. Its mirror image serves the lower end. By default it is 0 at all other
+     * points. */
+    void (*lift)(const void *self, const KestrelAxis *axis, double *value);
 } KestrelDiscretization;
 
 #endif

@@ -1,5 +1,5 @@
-/* Formulation plugins: a first-order system ∂_t u + A^k ∂_k u = F. The equations themselves are
- * the kernels of kernel.h. */
+/* Formulation plugins: a first-order system ∂_t u + A^k ∂_k u = F, or one of second order in space.
+ * The equations themselves are the kernels of kernel.h. */
 #ifndef KESTREL_FORMULATION_H
 #define KESTREL_FORMULATION_H
 
@@ -47,6 +47,7 @@ typedef enum {
     KESTREL_KERNEL_SPEEDS,
     KESTREL_KERNEL_SYMMETRIZER,
     KESTREL_KERNEL_BOUNDARY,
+    KESTREL_KERNEL_ENFORCE,
     KESTREL_KERNEL_COUNT,
 } KestrelKernelId;
 
@@ -70,6 +71,7 @@ typedef enum {
     KESTREL_INPUT_SPACETIME,
     KESTREL_INPUT_DT_U,
     KESTREL_INPUT_POSITION,
+    KESTREL_INPUT_DDU,
     KESTREL_INPUT_COUNT,
 } KestrelInputId;
 

@@ -23,21 +23,25 @@ typedef struct {
     const real *normal; /* a one-form n_k, not normalized */
     const KestrelSpacetime *spacetime;
     int part;
-    const real *dt_u;     /* ∂_t u before the boundary condition */
-    const real *position; /* x, y, z */
+    const real *dt_u;      /* ∂_t u before the boundary condition */
+    const real *position;  /* x, y, z */
+    const real *ddu[3][3]; /* ∂_k ∂_l of the fields with KESTREL_TENSOR_SECOND_ORDER */
 } KestrelPoint;
 
 typedef void (*KestrelKernel)(const void *self, const KestrelPoint *point, real *out);
 
 typedef struct {
-    /* u, du, gauge → ∂_t u. It must be linear in du, apart from terms free of it. */
+    /* u, du, ddu, gauge → ∂_t u. In a system of first order it must be linear in du, apart from
+     * terms free of it. In one of second order, call q the fields that have ddu, and v the others.
+     * The rates of q must be linear in v and ∂q, and free of ∂v and ∂∂q; those of v linear in ∂v
+     * and ∂∂q; and the coefficients of all these may depend on q and the gauge alone. */
     KestrelKernel rhs;
-    /* spacetime → u. It may use first derivatives. */
+    /* spacetime → u. It may use first derivatives, but not for the fields that have ddu. */
     KestrelKernel fields;
     /* spacetime, position → the fixed functions that the equations need. It may use second
      * derivatives, but not for values on which A^k depends. Optional. */
     KestrelKernel gauge;
-    /* u, du, gauge → the components of the constraints. Optional. */
+    /* u, du, ddu, gauge → the components of the constraints. Optional. */
     KestrelKernel constraints;
     /* u, gauge, normal → the distinct eigenvalues of n_k A^k, in any order. Optional. */
     KestrelKernel speeds;
@@ -48,12 +52,16 @@ typedef struct {
      * ∂_t u. The normal points outward, and `part` holds KestrelBoundaryFlags. Only incoming fields
      * may change. The core subtracts what the background gets. Optional. */
     KestrelKernel boundary;
+    /* u, gauge → u, changed so that its algebraic constraints hold. Initial data and each stage
+     * pass through it, and spectra keep to the perturbations that it leaves alone. Optional, and
+     * only for a system of second order, which has neither of the two kernels above. */
+    KestrelKernel enforce;
 } KestrelKernels;
 
 /* Loops over tensor indices. They are unrolled in the SIMD copies, where components then live in
  * registers. */
 #if defined(KESTREL_VARIANT) && !defined(KESTREL_NO_UNROLL)
-#define KESTREL_UNROLL _Pragma("GCC unroll 16")
+#define KESTREL_UNROLL _Pragma("GCC unroll 32")
 #define KESTREL_INLINE __attribute__((always_inline)) static inline
 #else
 #define KESTREL_UNROLL
@@ -90,23 +98,28 @@ KESTREL_INLINE real kestrel_invert(real g[3][3], real inverse[3][3]) {
 static inline KestrelKernel kestrel_kernel_find(const KestrelKernels *kernels, KestrelKernelId id) {
     const KestrelKernel list[] = {kernels->rhs,         kernels->fields, kernels->gauge,
                                   kernels->constraints, kernels->speeds, kernels->symmetrizer,
-                                  kernels->boundary};
+                                  kernels->boundary,    kernels->enforce};
     return (size_t)id < G_N_ELEMENTS(list) ? list[id] : NULL;
 }
 
 static inline void kestrel_kernel_apply(KestrelKernel kernel, const void *self,
-                                        const void *const input[KESTREL_INPUT_COUNT], int part,
-                                        void *output) {
-    const KestrelPoint point = {
+                                        const void *const input[KESTREL_INPUT_COUNT],
+                                        const KestrelCall *call, void *output) {
+    KestrelPoint point = {
         .u = input[KESTREL_INPUT_U],
         .du = {input[KESTREL_INPUT_DX], input[KESTREL_INPUT_DY], input[KESTREL_INPUT_DZ]},
         .gauge = input[KESTREL_INPUT_GAUGE],
         .w = input[KESTREL_INPUT_W],
         .normal = input[KESTREL_INPUT_NORMAL],
         .spacetime = input[KESTREL_INPUT_SPACETIME],
-        .part = part,
+        .part = call->part,
         .dt_u = input[KESTREL_INPUT_DT_U],
         .position = input[KESTREL_INPUT_POSITION]};
+    const real *ddu = input[KESTREL_INPUT_DDU];
+    FOR_SYM(k, l) {
+        point.ddu[k][l] = point.ddu[l][k] =
+            ddu ? ddu + kestrel_pair(k, l, 3) * (call->inputs[KESTREL_INPUT_DDU].size / 6) : NULL;
+    }
     kernel(self, &point, output);
 }
 
@@ -118,7 +131,7 @@ static inline void kestrel_kernel_call(KestrelKernel kernel, const void *self,
     for (int i = 0; i < count; i++) {
         input[i] = call->inputs[i].values;
     }
-    kestrel_kernel_apply(kernel, self, input, call->part, call->output);
+    kestrel_kernel_apply(kernel, self, input, call, call->output);
 #else
     /* A tile holds several vectors of this width, which take turns. */
     enum { TURNS = KESTREL_LANES / KESTREL_WIDTH };
@@ -133,7 +146,7 @@ static inline void kestrel_kernel_call(KestrelKernel kernel, const void *self,
                 *next++ = tile[c * TURNS + turn];
             }
         }
-        kestrel_kernel_apply(kernel, self, input, call->part, output);
+        kestrel_kernel_apply(kernel, self, input, call, output);
         for (int c = 0; c < call->output_size; c++) {
             ((real *)call->output)[c * TURNS + turn] = output[c];
         }

@@ -17,6 +17,8 @@ KESTREL_EXPORT int kestrel_model_gauge_size(const KestrelModel *model);
 /* The KestrelSymmetry flags of the background, less those that the parameters break. */
 KESTREL_EXPORT unsigned kestrel_model_symmetries(const KestrelModel *model);
 
+/* The background's length L, or 1 if it states none. */
+KESTREL_EXPORT double kestrel_model_length(const KestrelModel *model);
 /* The unit of each component of the fields or of the constraints: L^−p for a tensor that goes as
  * length^−p, with the background's length L, or 1 if it states none. */
 KESTREL_EXPORT const double *kestrel_model_units(const KestrelModel *model,
@@ -36,7 +38,8 @@ typedef struct {
     int part;
     const double *dt_u;
     const double *position;
-    void *reserved[2];
+    const double *ddu; /* [xx xy xz yy yz zz][kestrel_layout_twice] */
+    void *reserved[1];
 } KestrelArguments;
 
 /* Calls a kernel at one point. */
@@ -53,7 +56,7 @@ KESTREL_EXPORT void kestrel_model_derive(const KestrelModel *model, KestrelKerne
 KESTREL_EXPORT void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id,
                                                   const KestrelArguments *arguments,
                                                   const KestrelArguments *direction, double *out);
-/* n_k A^k w on a tile, from u, gauge, normal and w. */
+/* n_k A^k w on a tile, from u, gauge, normal and w. Only for a system of first order. */
 KESTREL_EXPORT void kestrel_model_principal_tile(const KestrelModel *model,
                                                  const KestrelArguments *arguments, double *out);
 
@@ -68,7 +71,14 @@ typedef struct {
     double event[4];
     KestrelSpacetime spacetime;
     double u[KESTREL_MAX_COMPONENTS];
-    double dt_u[KESTREL_MAX_COMPONENTS];
+    union {
+        double dt_u[KESTREL_MAX_COMPONENTS];
+        /* The struct cannot grow, and a system of second order leaves this room. */
+        struct {
+            double reserved[KESTREL_MAX_SECOND_ORDER];
+            double ddu[6 * KESTREL_MAX_TWICE];
+        };
+    };
     double du[3][KESTREL_MAX_COMPONENTS];
     double gauge[KESTREL_MAX_COMPONENTS];
     double inverse_metric[3][3];
@@ -84,10 +94,12 @@ KESTREL_EXPORT void kestrel_model_local(const KestrelModel *model, const double 
 KESTREL_EXPORT void kestrel_model_local_from(const KestrelModel *model,
                                              const KestrelSpacetime *spacetime,
                                              KestrelLocal *local);
-/* u, du and gauge, pointing into `local`. */
+/* u, du, ddu and gauge, pointing into `local`. */
 KESTREL_EXPORT KestrelArguments kestrel_local_arguments(const KestrelLocal *local);
 
-/* The linearized system is ∂_t δu + A^k ∂_k δu = F δu. These give n_k A^k and F. */
+/* The linearized system is ∂_t δu + A^k ∂_k δu = F δu. These give n_k A^k and F. A system of second
+ * order is reduced along n: the first matrix acts on n^k ∂_k of the fields that have ddu, and on
+ * the other fields themselves. What `enforce` removes moves with the normal observers. */
 KESTREL_EXPORT void kestrel_model_principal(const KestrelModel *model, const KestrelLocal *local,
                                             const double normal[3], double *matrix);
 KESTREL_EXPORT void kestrel_model_source(const KestrelModel *model, const KestrelLocal *local,

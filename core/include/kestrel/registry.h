@@ -8,6 +8,8 @@
  *     background             the fields u of the background
  *     background_rate        their time derivative
  *     background_gradient    ∂_k u of the background, as [k][component]
+ *     background_second      ∂_k ∂_l u of the background, in a system of second order
+ *     shift                  of the background
  *     state                  what is evolved: u, or δu in a linearized run
  *     perturbation           δu, while diagnostics run
  *     perturbation_gradient  ∂_k δu, which arrives in KestrelBatch
@@ -42,6 +44,9 @@ typedef struct {
     int tiles;
     /* ∂_k δu as [tile][component][lane], for a plugin that needs perturbation_gradient. */
     const double *gradient[3];
+    /* In a diagnostic's `volume`, for a system of second order: ∂_k ∂_l δu as
+     * [tile][kl][component][lane]. Every diagnostic of such a system gets the gradient too. */
+    const double *second;
 } KestrelBatch;
 
 /* For `create`: a field that the plugin lists in `needs`, and a new one that it lists in
@@ -81,6 +86,7 @@ typedef struct {
     gboolean linearized;
     double start_time;
     size_t batches; /* of the volume, in this process */
+    int order;      /* of the discretization; 0 if it is spectral */
 } KestrelProblem;
 
 KESTREL_EXPORT const KestrelProblem *

@@ -5,12 +5,18 @@
 #include <kestrel/error.h>
 
 enum { KESTREL_MAX_RANK = 4, KESTREL_MAX_COMPONENTS = 256 };
+/* For a system of second order: the most components, and the most with second derivatives. */
+enum { KESTREL_MAX_SECOND_ORDER = 64, KESTREL_MAX_TWICE = 32 };
 
 typedef enum {
     /* A field that is the metric. `estimate` can keep it beside the outgoing fields. */
     KESTREL_TENSOR_METRIC = 1U << 0U,
     /* A constraint that has a norm of its own, but is left out of the main one. */
     KESTREL_TENSOR_AUXILIARY = 1U << 1U,
+    /* A field whose second derivatives the kernels get. These come first in the list. */
+    KESTREL_TENSOR_SECOND_ORDER = 1U << 8U,
+    /* The evolved shift, toward which lopsided differences lean in place of the background's. */
+    KESTREL_TENSOR_SHIFT = 1U << 9U,
 } KestrelTensorFlags;
 
 /* `indices` is like "", "i", "(ij)", "k(ij)" or "[kl](ij)". The letters a to h run over t, x, y, z
@@ -40,6 +46,8 @@ KESTREL_EXPORT void kestrel_layout_free(KestrelLayout *layout);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelLayout, kestrel_layout_free)
 
 KESTREL_EXPORT int kestrel_layout_size(const KestrelLayout *layout);
+/* How many components have KESTREL_TENSOR_SECOND_ORDER. It is 0 for a system of first order. */
+KESTREL_EXPORT int kestrel_layout_twice(const KestrelLayout *layout);
 KESTREL_EXPORT int kestrel_layout_tensors(const KestrelLayout *layout);
 KESTREL_EXPORT const KestrelTensor *kestrel_layout_tensor(const KestrelLayout *layout, int tensor);
 KESTREL_EXPORT const KestrelComponent *kestrel_layout_component(const KestrelLayout *layout,

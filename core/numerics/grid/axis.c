@@ -29,6 +29,13 @@ void kestrel_axis_init(KestrelGridAxis *line, const KestrelMethod *method, Kestr
         line->x[0] = axis.lower;
         line->x[points - 1] = axis.upper;
     }
+    if (method->second_order && !axis.periodic) {
+        line->lift = g_new0(double, points);
+        if (kestrel_method_table(method)->lift) {
+            kestrel_method_table(method)->lift(method->discretization->self, &axis, line->lift);
+        }
+        line->lift[points - 1] = 1;
+    }
 }
 
 void kestrel_axis_clear(KestrelGridAxis *line) {
@@ -37,6 +44,7 @@ void kestrel_axis_clear(KestrelGridAxis *line) {
     }
     g_free(line->x);
     g_free(line->weight);
+    g_free(line->lift);
     g_free(line->row.column);
     g_free(line->row.value);
     g_free(line->row.jump);
@@ -68,6 +76,10 @@ const KestrelRow *kestrel_axis_row(KestrelGridAxis *line, KestrelAxisMatrix matr
     if (line->axis.points > 1 && matrix == KESTREL_DERIVATIVE) {
         r->count = kestrel_method_table(method)->row(method->discretization->self, &line->axis, row,
                                                      r->column, r->value, r->jump);
+    }
+    if (line->axis.points > 1 && matrix == KESTREL_SECOND && method->second_order) {
+        r->count = kestrel_method_table(method)->second_row(method->discretization->self,
+                                                            &line->axis, row, r->column, r->value);
     }
     for (int i = 0; line->axis.points > 1 && matrix == KESTREL_DAMPING && i < method->damper_count;
          i++) {
@@ -141,7 +153,8 @@ void kestrel_axis_connect(KestrelGridAxis *line, gboolean along, ptrdiff_t *posi
     const KestrelDiscretization *methods = kestrel_method_table(line->method);
     line->along = along;
     line->position = position;
-    if (line->traits.use_transform && methods->plan && methods->transform) {
+    if (line->traits.use_transform && methods->plan && methods->transform &&
+        !line->method->second_order) {
         line->plan = methods->plan(line->method->discretization->self, &line->axis);
     }
     const int lanes = along ? KESTREL_LANES : 1;
@@ -152,7 +165,8 @@ void kestrel_axis_connect(KestrelGridAxis *line, gboolean along, ptrdiff_t *posi
     g_autofree double *derivative = g_new(double, points *lanes);
     g_autofree double *jump = g_new(double, points *lanes);
     const Merger merger = {slot, column, offset, derivative, jump};
-    const gboolean wanted[KESTREL_AXIS_MATRICES] = {!line->plan, line->method->damper_count > 0};
+    const gboolean wanted[KESTREL_AXIS_MATRICES] = {!line->plan, line->method->damper_count > 0,
+                                                    line->method->second_order};
     for (KestrelAxisMatrix matrix = 0; matrix < KESTREL_AXIS_MATRICES; matrix++) {
         line->stencils[matrix] = wanted[matrix] ? g_new0(KestrelStencil, points / lanes + 1) : NULL;
         for (int index = first / lanes; wanted[matrix] && index * lanes < end; index++) {

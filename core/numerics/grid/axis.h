@@ -12,10 +12,16 @@ typedef struct {
     const KestrelInstance *discretization;
     const KestrelInstance *dampers[8]; /* the filters that have rows */
     int damper_count;
+    gboolean second_order; /* whether the system is */
 } KestrelMethod;
 
-/* The derivative D with the jump J; and the sum of the filters. */
-typedef enum { KESTREL_DERIVATIVE, KESTREL_DAMPING, KESTREL_AXIS_MATRICES } KestrelAxisMatrix;
+/* The derivative D with the jump J; the sum of the filters; and the second derivative. */
+typedef enum {
+    KESTREL_DERIVATIVE,
+    KESTREL_DAMPING,
+    KESTREL_SECOND,
+    KESTREL_AXIS_MATRICES
+} KestrelAxisMatrix;
 
 /* One row of a matrix, as the plugins give it. */
 typedef struct {
@@ -29,6 +35,7 @@ typedef struct {
     KestrelAxis axis;
     KestrelAxisTraits traits;
     double *x, *weight;
+    double *lift; /* for a system of second order; see KestrelDiscretization */
     KestrelRow row;
 
     /* Set by kestrel_axis_connect. */

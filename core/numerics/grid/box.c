@@ -20,8 +20,9 @@ static gboolean cut(KestrelGrid *grid, const gint64 *points G_GNUC_UNUSED,
 
 static const char *rank_limit(const KestrelGrid *grid, const char **key) {
     *key = "geometry";
-    return grid->axes.traits.upwind ? "each rank needs a plane along z; use fewer ranks"
-                                    : "only an upwind box can be cut into blocks; use threads";
+    return grid->axes.traits.upwind
+               ? "each rank needs a plane along z; use fewer ranks"
+               : "only an upwind or centered box can be cut into blocks; use threads";
 }
 
 /* Plans the exchange of the planes that a rank reads but does not own. */
@@ -60,6 +61,7 @@ static void add_ghost_planes(KestrelGrid *grid, ptrdiff_t *position) {
 static void build(KestrelGrid *grid) {
     const KestrelPartition *p = &grid->partition;
     kestrel_axis_connect(&grid->axes.lines[0], TRUE, kestrel_grid_positions(grid), 0, p->points);
+    grid->scratch = grid->twice ? p->run * grid->length : 0;
     ptrdiff_t stride = (ptrdiff_t)(p->blocks * grid->length);
     for (int k = 1; k < 3; stride *= p->shape[k++]) {
         const int first = k == 2 ? p->first_piece : 0;
@@ -109,20 +111,57 @@ static double site(const KestrelGrid *grid, size_t point, int index[3], double x
     return weight;
 }
 
+static KestrelAxisTile tile_along(const KestrelGrid *grid, int axis, size_t first, size_t t) {
+    const KestrelPartition *p = &grid->partition;
+    const size_t row = (size_t)p->blocks;
+    const size_t n = first + t;
+    const size_t index[3] = {n % row, n % p->run / row, n / p->run + p->first_piece};
+    const size_t pencil[3] = {n - index[0], n - index[1] * row, n % p->run};
+    return (KestrelAxisTile){&grid->axes.lines[axis], axis, n, pencil[axis], index[axis],
+                             t * grid->length};
+}
+
+/* A batch holds whole rows along x, so its own gradient gives ∂_x ∂_y and ∂_x ∂_z. For ∂_y ∂_z, the
+ * scratch holds ∂_z on the whole plane. */
+static void differentiate_twice(const KestrelGrid *grid, const double *u, KestrelSpan span,
+                                const KestrelGridWork *work) {
+    const size_t run = grid->partition.run;
+    const size_t length = (size_t)grid->twice * KESTREL_LANES;
+    const gboolean *varies = grid->axes.varies;
+    for (size_t t = 0; span.first % run == 0 && varies[1] && varies[2] && t < run; t++) {
+        const KestrelAxisTile tile = tile_along(grid, 2, span.first, t);
+        kestrel_grid_apply(grid, &tile, KESTREL_DERIVATIVE, u + tile.pencil * grid->length,
+                           work->scratch + tile.at);
+    }
+    for (size_t t = 0; t < (size_t)span.tiles; t++) {
+        double *out = work->second + 6 * t * length;
+        for (int k = 0; k < 3; k++) {
+            const KestrelAxisTile tile = tile_along(grid, k, span.first, t);
+            for (int l = k; l < 3; l++, out += length) {
+                const double *pencil =
+                    l == k   ? u + tile.pencil * grid->length
+                    : k == 0 ? work->gradient[l] + (tile.pencil - span.first) * grid->length
+                             : work->scratch + tile.pencil % run * grid->length;
+                if (varies[k] && varies[l]) {
+                    kestrel_grid_apply(grid, &tile, l == k ? KESTREL_SECOND : KESTREL_DERIVATIVE,
+                                       pencil, out);
+                }
+            }
+        }
+    }
+}
+
 static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
                           const KestrelGridWork *work) {
-    const KestrelPartition *p = &grid->partition;
-    const KestrelSpan span = kestrel_partition_batch(p, batch);
-    const size_t row = (size_t)p->blocks;
+    const KestrelSpan span = kestrel_partition_batch(&grid->partition, batch);
     for (int axis = 0; axis < 3; axis++) {
         for (size_t t = 0; grid->axes.varies[axis] && t < (size_t)span.tiles; t++) {
-            const size_t n = span.first + t;
-            const size_t index[3] = {n % row, n % p->run / row, n / p->run + p->first_piece};
-            const size_t pencil[3] = {n - index[0], n - index[1] * row, n % p->run};
-            const KestrelAxisTile tile = {
-                &grid->axes.lines[axis], axis, n, pencil[axis], index[axis], t * grid->length};
+            const KestrelAxisTile tile = tile_along(grid, axis, span.first, t);
             kestrel_grid_differentiate_along(grid, input, &tile, axis, work);
         }
+    }
+    if (grid->twice) {
+        differentiate_twice(grid, input->u, span, work);
     }
 }
 

@@ -4,6 +4,7 @@ KestrelFaceBatch *kestrel_faces_add(KestrelGrid *grid, size_t batch, int axis, i
     const KestrelSpan span = kestrel_partition_batch(&grid->partition, batch);
     GArray *points = grid->faces.points;
     const guint before = points->len;
+    double penalty = 0;
     for (size_t point = span.first * KESTREL_LANES;
          point < (span.first + span.tiles) * KESTREL_LANES; point++) {
         int index[3];
@@ -15,6 +16,7 @@ KestrelFaceBatch *kestrel_faces_add(KestrelGrid *grid, size_t batch, int axis, i
         if (weight > 0 && side == sign) {
             const KestrelFacePoint entry = {point, weight / line->weight[i], axis, sign};
             g_array_append_val(points, entry);
+            penalty = line->traits.penalty;
         }
     }
     if (points->len == before) {
@@ -27,7 +29,8 @@ KestrelFaceBatch *kestrel_faces_add(KestrelGrid *grid, size_t batch, int axis, i
     }
     GArray *batches = grid->faces.batches;
     const KestrelFaceBatch face = {
-        .span = {before / KESTREL_LANES, (int)((points->len - before) / KESTREL_LANES)}};
+        .span = {before / KESTREL_LANES, (int)((points->len - before) / KESTREL_LANES)},
+        .penalty = penalty};
     g_array_append_val(batches, face);
     return &g_array_index(batches, KestrelFaceBatch, batches->len - 1);
 }

@@ -14,10 +14,10 @@ typedef struct {
 /* A batch of such points, all from one batch of the volume and one end of an axis. */
 typedef struct {
     KestrelSpan span;
+    double penalty; /* of its axis */
     /* Between subdomains: where its values and its neighbour's lie in the halo, in tiles. */
     gboolean interface;
     size_t outbox, inbox;
-    double penalty;
 } KestrelFaceBatch;
 
 typedef struct {

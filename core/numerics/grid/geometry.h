@@ -35,7 +35,7 @@ typedef struct {
 
     /* Completes the shape from `points`, and cuts it into pieces, slabs and batches. */
     gboolean (*cut)(KestrelGrid *grid, const gint64 *points, size_t count, GError **error);
-    /* Fills work->gradient, work->jump and work->damping. */
+    /* Fills work->gradient, work->jump, work->damping and work->second. */
     void (*differentiate)(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
                           const KestrelGridWork *work);
 

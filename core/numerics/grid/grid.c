@@ -29,6 +29,13 @@ static gboolean read_axis(KestrelGrid *grid, int k, int points, GError **error) 
                               "exactly 1 along a periodic one where nothing varies",
                               points, MAX(2, traits.minimum_points));
     }
+    if (grid->twice &&
+        (!kestrel_method_table(&axes->method)->second_row || (traits.upwind && !traits.centered))) {
+        return kestrel_refuse(method->section, NULL, error,
+                              "cannot discretize a system of second order in space, which needs "
+                              "second derivatives and has no characteristic fields to upwind; list "
+                              "centered or spectral");
+    }
     axes->traits = axes->varies[0] || axes->varies[1] ? axes->traits : traits;
     axes->varies[k] = TRUE;
     if (axes->traits.upwind) {
@@ -98,8 +105,11 @@ KestrelGrid *kestrel_grid_new(const KestrelConfig *config, const KestrelDomain *
                               GError **error) {
     g_autoptr(KestrelGrid) grid = g_new0(KestrelGrid, 1);
     const int size = kestrel_layout_size(layout);
-    *grid = (KestrelGrid){simd,    layout,      size,      (size_t)size * KESTREL_LANES,
-                          *domain, .max_j = -1, .twins = 1};
+    *grid =
+        (KestrelGrid){simd,        layout,    size, (size_t)size * KESTREL_LANES, .domain = *domain,
+                      .max_j = -1, .twins = 1};
+    grid->twice = kestrel_layout_twice(layout);
+    grid->axes.method.second_order = grid->twice > 0;
     kestrel_halo_init(&grid->halo, comm);
     if (!take_plugins(grid, plugins, error) || !read_shape(grid, error)) {
         return NULL;
@@ -182,26 +192,29 @@ double kestrel_grid_bytes(const KestrelGrid *grid, int threads) {
     const double axes = grid->domain.geometry->axes;
     const double points = p->points * (axes > 1 ? axes : p->end_piece - p->first_piece);
     const double dense = 8 * points * p->points;
-    const double derivatives = traits->use_transform ? axes * (double)p->tiles * tile
-                               : traits->upwind      ? 200 * points
-                                                     : dense;
-    const double damping = !grid->axes.method.damper_count ? 0
-                           : traits->upwind                ? 200 * points
-                                                           : dense;
-    const double work = (13.0 * p->max_batch + 4 * rings * rings) * tile;
+    const double matrix = traits->upwind ? 200 * points : dense;
+    const double derivatives = grid->twice             ? 2 * matrix
+                               : traits->use_transform ? axes * (double)p->tiles * tile
+                                                       : matrix;
+    const double damping = grid->axes.method.damper_count ? matrix : 0;
+    const double second =
+        grid->twice ? 6.0 * p->max_batch + (axes > 1 ? (double)p->run : 12 * rings * rings) : 0;
+    const double work = (13.0 * p->max_batch + 4 * rings * rings + second) * tile;
     const double filter = 8 * rings * rings * rings * 3 + 6000 * rings * grid->size;
     return derivatives + damping + threads * work + filter + 40.0 * p->shape[0];
 }
 
 void kestrel_grid_work_init(const KestrelGrid *grid, KestrelGridWork *work) {
     const size_t batch = grid->partition.max_batch * grid->length;
-    work->memory = kestrel_doubles_new(7 * batch + grid->scratch);
+    const size_t second = (size_t)grid->partition.max_batch * 6 * grid->twice * KESTREL_LANES;
+    work->memory = kestrel_doubles_new(7 * batch + second + grid->scratch);
     for (size_t k = 0; k < 3; k++) {
         work->gradient[k] = work->memory + k * batch;
         work->jump[k] = work->memory + (3 + k) * batch;
     }
     work->damping = work->memory + 6 * batch;
-    work->scratch = work->memory + 7 * batch;
+    work->second = work->memory + 7 * batch;
+    work->scratch = work->second + second;
 }
 
 void kestrel_grid_free(KestrelGrid *grid) {
@@ -306,4 +319,12 @@ void kestrel_grid_differentiate_along(const KestrelGrid *grid, const KestrelGrid
         apply(&line->stencils[KESTREL_DERIVATIVE][tile->index], grid->size, pencil, derivative,
               jump);
     }
+}
+
+void kestrel_grid_apply(const KestrelGrid *grid, const KestrelAxisTile *tile,
+                        KestrelAxisMatrix matrix, const double *pencil, double *out) {
+    KestrelStencil stencil = tile->line->stencils[matrix][tile->index];
+    stencil.jump = NULL;
+    (tile->line->along ? grid->simd->stencil_along
+                       : grid->simd->stencil_across)(&stencil, grid->twice, pencil, out, NULL);
 }

@@ -24,6 +24,7 @@ struct KestrelGrid {
     const KestrelLayout *layout;
     int size;      /* components */
     size_t length; /* of a tile of them, in doubles */
+    int twice;     /* how many of them have second derivatives */
     KestrelDomain domain;
     KestrelPartition partition;
     KestrelAxes axes;
@@ -49,6 +50,7 @@ struct KestrelGridInput {
 struct KestrelGridWork {
     double *gradient[3], *jump[3];
     double *damping;
+    double *second; /* [tile][xx xy xz yy yz zz][twice][lane] */
     double *scratch;
     double *memory;
 };
@@ -127,6 +129,10 @@ typedef struct {
 void kestrel_grid_differentiate_along(const KestrelGrid *grid, const KestrelGridInput *input,
                                       const KestrelAxisTile *tile, int slot,
                                       const KestrelGridWork *work);
+/* One matrix of the axis, without its jump, on the `twice` first components of the tile's pencil.
+ */
+void kestrel_grid_apply(const KestrelGrid *grid, const KestrelAxisTile *tile,
+                        KestrelAxisMatrix matrix, const double *pencil, double *out);
 /* Places the points of the first axis in the tiles. */
 ptrdiff_t *kestrel_grid_positions(const KestrelGrid *grid);
 

@@ -1,4 +1,4 @@
-#include "numerics/grid/halo.h"
+#include "numerics/grid/subdomains.h"
 
 #include "support/base/memory.h"
 
@@ -9,6 +9,7 @@ void kestrel_halo_init(KestrelHalo *halo, const KestrelCommunicator *comm) {
 
 void kestrel_halo_clear(KestrelHalo *halo) {
     kestrel_doubles_free(halo->edges);
+    kestrel_doubles_free(halo->inflow);
     g_array_unref(halo->messages);
     g_array_unref(halo->tiles);
 }
@@ -18,13 +19,19 @@ void kestrel_halo_add(KestrelHalo *halo, KestrelMessage message, size_t tile) {
     g_array_append_val(halo->tiles, tile);
 }
 
-void kestrel_halo_exchange(const KestrelHalo *halo, const KestrelFaces *faces, double *u) {
+void kestrel_halo_exchange(const KestrelGrid *grid, double *u) {
+    const KestrelHalo *halo = &grid->halo;
+    const KestrelFaces *faces = &grid->faces;
     if (halo->edges) {
 #pragma omp for schedule(static)
         for (guint f = 0; f < faces->batches->len; f++) {
             const KestrelFaceBatch *face = kestrel_faces_batch(faces, f);
             if (face->interface) {
                 kestrel_faces_gather(faces, f, 0, u, halo->edges + face->outbox * faces->length);
+            }
+            if (face->interface && halo->inflow) {
+                kestrel_subdomains_slope(
+                    grid, f, u, halo->edges + (face->outbox + face->span.tiles) * faces->length);
             }
         }
     }

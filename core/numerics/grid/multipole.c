@@ -13,7 +13,29 @@ static gboolean cut(KestrelGrid *grid, const gint64 *points G_GNUC_UNUSED,
 
 static void build(KestrelGrid *grid) {
     grid->angles = kestrel_multiplet_new(grid->simd, grid->layout, grid->domain.j);
-    grid->scratch = grid->twins * grid->length;
+    grid->scratch = grid->twins * (grid->length + (size_t)6 * grid->twice * KESTREL_LANES);
+}
+
+/* The gradient G is a multiplet with one more index, which turns too: r ∂_a G_m = T_a G_m + δ_am
+ * G_z − δ_zm G_a, for a along x or y. */
+static void differentiate_twice(const KestrelGrid *grid, const KestrelGridInput *input,
+                                size_t batch, const KestrelGridWork *work) {
+    const KestrelMultiplet *multiplet = grid->angles;
+    const size_t length = (size_t)grid->twice * KESTREL_LANES;
+    double *first = work->scratch + grid->twins * grid->length;
+    double *const angular[2] = {first, first + 3 * length * grid->twins};
+    for (int a = 0; a < 2; a++) {
+        for (int m = 0; m < 3; m++) {
+            grid->simd->sparse(multiplet->transverse[a], work->gradient[m], work->scratch);
+            for (size_t t = 0; t < (size_t)grid->twins; t++) {
+                grid->simd->combine(grid->twice, 1, work->scratch + t * grid->length,
+                                    (m == a) - (m == 2),
+                                    work->gradient[m == 2 ? a : 2] + t * grid->length,
+                                    angular[a] + (3 * t + m) * length);
+            }
+        }
+    }
+    kestrel_radial_second(grid, input, batch, angular, work);
 }
 
 static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
@@ -23,6 +45,9 @@ static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input
     grid->simd->sparse(multiplet->transverse[0], u, work->gradient[0]);
     grid->simd->sparse(multiplet->transverse[1], u, work->gradient[1]);
     kestrel_subdomains_differentiate(grid, input, batch, work);
+    if (grid->twice) {
+        differentiate_twice(grid, input, batch, work);
+    }
 }
 
 /* The mean over a multiplet at one point is the mean of one member over the sphere. */

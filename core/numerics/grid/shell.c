@@ -36,14 +36,55 @@ static gboolean cut(KestrelGrid *grid, const gint64 *points, size_t count, GErro
     return TRUE;
 }
 
+/* The same sphere, for the gradient of the components that have second derivatives. */
+static KestrelSphere gradient_sphere(const KestrelGrid *grid) {
+    KestrelSphere sphere = *(const KestrelSphere *)grid->angles;
+    sphere.length = 3 * grid->twice * KESTREL_LANES;
+    return sphere;
+}
+
+/* The scratch holds that of the fields, that of their gradient, and two rings of the gradient. */
 static void build(KestrelGrid *grid) {
     const int *shape = grid->partition.shape;
     grid->angles = kestrel_sphere_new(grid->simd, grid->layout, shape[1], shape[2], grid->max_j);
-    grid->scratch = kestrel_sphere_scratch(grid->angles);
+    const KestrelSphere wide = gradient_sphere(grid);
+    grid->scratch = kestrel_sphere_scratch(grid->angles) + kestrel_sphere_scratch(&wide) +
+                    (size_t)2 * wide.meridians * wide.length;
 }
 
 static int ring_of(const KestrelGrid *grid, size_t batch) {
     return (int)(batch % grid->partition.batches_per_slab);
+}
+
+static void differentiate_ring(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
+                               const KestrelGridWork *work) {
+    kestrel_sphere_differentiate(grid->angles, ring_of(grid, batch), work->scratch,
+                                 work->gradient[0], work->gradient[1]);
+    kestrel_subdomains_differentiate(grid, input, batch, work);
+}
+
+/* Second derivatives take the gradient on the whole sphere, so a slab goes through its rings twice.
+ */
+static void differentiate_twice(const KestrelGrid *grid, const KestrelGridInput *input,
+                                size_t batch, const KestrelGridWork *work) {
+    const KestrelSphere wide = gradient_sphere(grid);
+    const size_t length = (size_t)grid->twice * KESTREL_LANES;
+    double *waves = work->scratch + kestrel_sphere_scratch(grid->angles);
+    double *ring = waves + kestrel_sphere_scratch(&wide);
+    double *const angular[2] = {ring, ring + (size_t)wide.meridians * wide.length};
+    if (ring_of(grid, batch) == 0) {
+        for (int i = 0; i < wide.rings; i++) {
+            differentiate_ring(grid, input, batch + i, work);
+            for (size_t row = 0; row < 3 * (size_t)wide.meridians; row++) {
+                memcpy(ring + row * length, work->gradient[row % 3] + row / 3 * grid->length,
+                       length * sizeof(double));
+            }
+            kestrel_sphere_put(&wide, i, ring, waves);
+        }
+        kestrel_sphere_ready(&wide, waves);
+    }
+    kestrel_sphere_differentiate(&wide, ring_of(grid, batch), waves, angular[0], angular[1]);
+    kestrel_radial_second(grid, input, batch, angular, work);
 }
 
 static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
@@ -52,9 +93,10 @@ static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input
         const size_t first = kestrel_partition_batch(&grid->partition, batch).first;
         kestrel_sphere_load(grid->angles, input->u + first * grid->length, work->scratch);
     }
-    kestrel_sphere_differentiate(grid->angles, ring_of(grid, batch), work->scratch,
-                                 work->gradient[0], work->gradient[1]);
-    kestrel_subdomains_differentiate(grid, input, batch, work);
+    if (grid->twice) {
+        differentiate_twice(grid, input, batch, work);
+    }
+    differentiate_ring(grid, input, batch, work);
 }
 
 static double frame(const KestrelGrid *grid, size_t angle, double gradients[3][3]) {

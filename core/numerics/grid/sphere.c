@@ -256,11 +256,15 @@ void kestrel_sphere_take(const KestrelSphere *sphere, int ring, const double *sc
 }
 
 void kestrel_sphere_load(const KestrelSphere *sphere, const double *u, double *scratch) {
-    const ptrdiff_t stride = ring_size(sphere);
     for (int ring = 0; ring < sphere->rings; ring++) {
         kestrel_sphere_put(sphere, ring, u + (ptrdiff_t)ring * sphere->meridians * sphere->length,
                            scratch);
     }
+    kestrel_sphere_ready(sphere, scratch);
+}
+
+void kestrel_sphere_ready(const KestrelSphere *sphere, double *scratch) {
+    const ptrdiff_t stride = ring_size(sphere);
     for (int wave = 0; wave < sphere->waves; wave++) {
         double *first = scratch + wave * sphere->length;
         mix(sphere, &sphere->d_theta[wave_m(sphere, wave)], KESTREL_MIX_PLAIN, first, stride,

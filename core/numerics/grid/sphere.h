@@ -32,6 +32,8 @@ size_t kestrel_sphere_scratch(const KestrelSphere *sphere);
 
 /* Takes in the tiles of a whole sphere. Then each ring has its derivatives. */
 void kestrel_sphere_load(const KestrelSphere *sphere, const double *u, double *scratch);
+/* The same for rings that have all been put in. */
+void kestrel_sphere_ready(const KestrelSphere *sphere, double *scratch);
 void kestrel_sphere_differentiate(const KestrelSphere *sphere, int ring, double *scratch,
                                   double *d_theta, double *d_phi);
 

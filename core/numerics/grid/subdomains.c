@@ -18,13 +18,20 @@ static const char *rank_limit(const KestrelGrid *grid G_GNUC_UNUSED, const char 
 }
 
 /* The halo has a box for each side of each subdomain of this rank, and of its two neighbours. */
-static size_t box_tiles(const KestrelPartition *p) {
-    return (size_t)p->batches_per_slab *
+static size_t box_tiles(const KestrelGrid *grid) {
+    const KestrelPartition *p = &grid->partition;
+    return (size_t)p->batches_per_slab * (grid->twice ? 2 : 1) *
            kestrel_divide_up((int)p->across / p->batches_per_slab, KESTREL_LANES);
 }
 
-static size_t box_of(const KestrelPartition *p, int piece, int sign) {
-    return (size_t)(2 * (piece - p->first_piece + 1) + (sign > 0)) * box_tiles(p);
+static size_t box_of(const KestrelGrid *grid, int piece, int sign) {
+    return (size_t)(2 * (piece - grid->partition.first_piece + 1) + (sign > 0)) * box_tiles(grid);
+}
+
+/* Where the face of a batch lies within a box. */
+static size_t place_in_box(const KestrelGrid *grid, size_t batch) {
+    const int rings = grid->partition.batches_per_slab;
+    return batch % rings * (box_tiles(grid) / rings);
 }
 
 /* The subdomain across one side, or -1. */
@@ -45,7 +52,9 @@ static void build(KestrelGrid *grid) {
                              p->points);
     }
     if (p->pieces > 1) {
-        grid->halo.edges = kestrel_doubles_new(box_of(p, p->end_piece + 1, -1) * grid->length);
+        const size_t count = box_of(grid, p->end_piece + 1, -1) * grid->length;
+        grid->halo.edges = kestrel_doubles_new(count);
+        grid->halo.inflow = grid->twice ? kestrel_doubles_new(count) : NULL;
     }
     for (int sign = -1; sign <= 1; sign += 2) {
         const int piece = sign < 0 ? p->first_piece : p->end_piece - 1;
@@ -55,9 +64,10 @@ static void build(KestrelGrid *grid) {
             const KestrelMessage message = {.peer = kestrel_partition_owner(p, neighbour),
                                             .tag = (sign > 0) == send,
                                             .send = send,
-                                            .bytes = box_tiles(p) * grid->length * sizeof(double)};
+                                            .bytes =
+                                                box_tiles(grid) * grid->length * sizeof(double)};
             kestrel_halo_add(&grid->halo, message,
-                             send ? box_of(p, piece, sign) : box_of(p, piece + sign, -sign));
+                             send ? box_of(grid, piece, sign) : box_of(grid, piece + sign, -sign));
         }
     }
 }
@@ -73,11 +83,12 @@ static void add_faces(KestrelGrid *grid, size_t batch) {
         KestrelFaceBatch *face = kestrel_faces_add(grid, batch, 0, sign);
         const int neighbour = neighbour_of(grid, piece, sign);
         if (face && neighbour >= 0) {
-            const size_t ring = batch % p->batches_per_slab * face->span.tiles;
+            const size_t ring = place_in_box(grid, batch);
             face->interface = TRUE;
-            face->penalty = grid->axes.lines[piece].traits.penalty;
-            face->outbox = box_of(p, piece, sign) + ring;
-            face->inbox = box_of(p, is_own(p, neighbour) ? neighbour : piece + sign, -sign) + ring;
+
+            face->outbox = box_of(grid, piece, sign) + ring;
+            face->inbox =
+                box_of(grid, is_own(p, neighbour) ? neighbour : piece + sign, -sign) + ring;
         }
     }
 }
@@ -117,32 +128,103 @@ static double site(const KestrelGrid *grid, size_t point, int index[3], double x
     return along == i ? line->weight[i] * area : 0;
 }
 
+KestrelAxisTile kestrel_subdomains_tile(const KestrelGrid *grid, size_t first, size_t t) {
+    const KestrelPartition *p = &grid->partition;
+    const size_t tile = first + t;
+    const size_t index = tile / p->across % p->blocks;
+    return (KestrelAxisTile){&grid->axes.lines[piece_of(p, tile)],
+                             0,
+                             tile,
+                             tile - index * p->across,
+                             index,
+                             t * grid->length};
+}
+
+void kestrel_subdomains_inverse_radius(const KestrelGrid *grid, size_t tile,
+                                       double values[KESTREL_LANES]) {
+    const KestrelAxisTile own = kestrel_subdomains_tile(grid, tile, 0);
+    for (int lane = 0; lane < KESTREL_LANES; lane++) {
+        values[lane] =
+            1 / own.line->x[MIN((int)own.index * KESTREL_LANES + lane, grid->partition.points - 1)];
+    }
+}
+
 void kestrel_subdomains_differentiate(const KestrelGrid *grid, const KestrelGridInput *input,
                                       size_t batch, const KestrelGridWork *work) {
     const KestrelPartition *p = &grid->partition;
     const KestrelGeometryType *geometry = grid->domain.geometry;
     const KestrelSpan span = kestrel_partition_batch(p, batch);
-    const KestrelGridAxis *line = &grid->axes.lines[piece_of(p, span.first)];
-    const size_t first_block = span.first / p->across % p->blocks;
     const size_t first_angle = span.first % p->across;
     _Alignas(64) double inverse_radius[KESTREL_LANES];
-    for (int lane = 0; geometry->radial && lane < KESTREL_LANES; lane++) {
-        inverse_radius[lane] =
-            1 / line->x[MIN((int)first_block * KESTREL_LANES + lane, p->points - 1)];
+    if (geometry->radial) {
+        kestrel_subdomains_inverse_radius(grid, span.first, inverse_radius);
     }
     for (size_t t = 0; t < (size_t)span.tiles; t++) {
-        const size_t index = first_block + (geometry->radial ? 0 : t);
-        const size_t at = t * grid->length;
-        const KestrelAxisTile tile = {line,  0, span.first + t, span.first + t - index * p->across,
-                                      index, at};
+        const KestrelAxisTile tile = kestrel_subdomains_tile(grid, span.first, t);
         kestrel_grid_differentiate_along(grid, input, &tile, geometry->radial ? 2 : 0, work);
         if (geometry->radial) {
             double frame[3][3];
-            double *const gradient[3] = {work->gradient[0] + at, work->gradient[1] + at,
-                                         work->gradient[2] + at};
+            double *const gradient[3] = {work->gradient[0] + tile.at, work->gradient[1] + tile.at,
+                                         work->gradient[2] + tile.at};
             geometry->frame(grid, first_angle + t, frame);
             grid->simd->to_cartesian(grid->size, (const double(*)[3])frame, inverse_radius,
                                      gradient);
+        } else if (grid->twice && grid->axes.varies[0]) {
+            kestrel_grid_apply(grid, &tile, KESTREL_SECOND, input->u + tile.pencil * grid->length,
+                               work->second + 6 * t * grid->twice * KESTREL_LANES);
+        }
+    }
+}
+
+void kestrel_subdomains_slope(const KestrelGrid *grid, size_t face, const double *u, double *out) {
+    const KestrelSpan span = kestrel_faces_batch(&grid->faces, face)->span;
+    for (size_t p = 0; p < (size_t)span.tiles * KESTREL_LANES; p++) {
+        const size_t point =
+            kestrel_faces_point(&grid->faces, span.first * KESTREL_LANES + p)->point;
+        const KestrelAxisTile tile = kestrel_subdomains_tile(grid, point / KESTREL_LANES, 0);
+        _Alignas(64) double slope[KESTREL_MAX_TWICE * KESTREL_LANES];
+        kestrel_grid_apply(grid, &tile, KESTREL_DERIVATIVE, u + tile.pencil * grid->length, slope);
+        double *to = out + p / KESTREL_LANES * grid->length + p % KESTREL_LANES;
+        for (int c = 0; c < grid->twice * KESTREL_LANES; c += KESTREL_LANES) {
+            to[c] = slope[c + point % KESTREL_LANES];
+        }
+    }
+}
+
+/* Adds the outer product of the inflow at one point with the weights of a tile's lanes. */
+static void lift_tile(const KestrelGrid *grid, const KestrelAxisTile *tile, int sign,
+                      const double *inflow, double *rate) {
+    const int last = grid->partition.points - 1;
+    double weight[KESTREL_LANES];
+    for (int lane = 0; lane < KESTREL_LANES; lane++) {
+        const int i = (int)tile->index * KESTREL_LANES + lane;
+        weight[lane] = i > last ? 0 : tile->line->lift[sign > 0 ? i : last - i];
+    }
+    const int end = (sign > 0 ? last : 0) - (int)tile->index * KESTREL_LANES;
+    for (int c = 0; c < grid->twice * KESTREL_LANES; c += KESTREL_LANES) {
+        const double value = inflow[c];
+        for (int lane = 0; lane < KESTREL_LANES; lane++) {
+            rate[c + lane] += weight[lane] * value;
+        }
+    }
+    for (int c = grid->twice; end >= 0 && end < KESTREL_LANES && c < grid->size; c++) {
+        rate[c * KESTREL_LANES + end] += tile->line->traits.penalty * inflow[c * KESTREL_LANES];
+    }
+}
+
+void kestrel_subdomains_lift(const KestrelGrid *grid, size_t batch, double *rate) {
+    const KestrelPartition *p = &grid->partition;
+    const KestrelSpan span = kestrel_partition_batch(p, batch);
+    const int piece = piece_of(p, span.first);
+    for (int sign = -1; sign <= 1; sign += 2) {
+        const double *face = grid->halo.inflow +
+                             (box_of(grid, piece, sign) + place_in_box(grid, batch)) * grid->length;
+        for (size_t t = 0; neighbour_of(grid, piece, sign) >= 0 && t < (size_t)span.tiles; t++) {
+            const KestrelAxisTile tile = kestrel_subdomains_tile(grid, span.first, t);
+            const size_t point = t % p->across;
+            lift_tile(grid, &tile, sign,
+                      face + point / KESTREL_LANES * grid->length + point % KESTREL_LANES,
+                      rate + tile.at);
         }
     }
 }

@@ -52,7 +52,10 @@ void kestrel_model_make_dimensionless(KestrelModel *model) {
         const double unit = c < model->size ? model->field_scales.unit[c] : 1;
         for (KestrelInputId i = 0; i < KESTREL_INPUT_COUNT; i++) {
             const int order = kestrel_input_order(i);
-            w->input[i][c] = order < 0 ? 1 : unit / pow(length, order);
+            const int field = kestrel_input_field(model, i, c);
+            w->input[i][c] = order < 0 || field >= model->size
+                                 ? 1
+                                 : model->field_scales.unit[field] / pow(length, order);
         }
         w->input[KESTREL_INPUT_SPACETIME][c] = pow(length, -kestrel_jet_order(c));
         w->input[KESTREL_INPUT_POSITION][c] = length;
@@ -63,7 +66,8 @@ void kestrel_model_make_dimensionless(KestrelModel *model) {
                                       model->constraint_scales.unit[c],
                                       1,
                                       1 / (unit * length * length),
-                                      unit / length};
+                                      unit / length,
+                                      unit};
             for (size_t id = 0; id < G_N_ELEMENTS(outputs); id++) {
                 w->output[id][c] = outputs[id];
             }

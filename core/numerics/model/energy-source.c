@@ -43,11 +43,7 @@ static void choose_step(const KestrelModel *model, const KestrelSpacetimeTile *t
         const double length = model->traits.variation_length;
         double square = length > 0 ? 1 / (length * length) : 1e-60;
         for (int i = 0; i < 13; i++) {
-            const int pair = MAX(i - 4, 0);
-            const double scale = i == 0  ? 1 / fabs(spacetime.lapse.value)
-                                 : i < 4 ? 1
-                                         : 1 / sqrt(spacetime.metric[pair / 3][pair / 3].value *
-                                                    spacetime.metric[pair % 3][pair % 3].value);
+            const double scale = 1 / kestrel_jet_size(&spacetime, i);
             for (int m = 0; m < 4; m++) {
                 square = MAX(square, jets[i].d[m] * jets[i].d[m] * scale * scale);
                 for (int n = m; n < 4; n++) {

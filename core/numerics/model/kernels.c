@@ -19,9 +19,21 @@ static int output_size(const KestrelModel *model, KestrelKernelId id) {
 
 static KestrelCall call_of(const KestrelModel *model, KestrelKernelId id, const KestrelArguments *a,
                            void *out) {
-    const double *const values[KESTREL_INPUT_COUNT] = {
-        a->u, a->du[0],  a->du[1],     a->du[2], a->gauge,
-        a->w, a->normal, a->spacetime, a->dt_u,  a->position};
+    /* A caller that knows of no second derivatives gets NaN. A direction has no `out`. */
+    __extension__ static const _Alignas(64) double unknown[] = {
+        [0 ... 6 * KESTREL_MAX_TWICE * KESTREL_LANES - 1] = NAN};
+    const double *ddu = a->ddu || !out || !a->du[0] ? a->ddu : unknown;
+    const double *const values[KESTREL_INPUT_COUNT] = {a->u,
+                                                       a->du[0],
+                                                       a->du[1],
+                                                       a->du[2],
+                                                       a->gauge,
+                                                       a->w,
+                                                       a->normal,
+                                                       a->spacetime,
+                                                       a->dt_u,
+                                                       a->position,
+                                                       model->twice ? ddu : NULL};
     KestrelCall call = {.output = out, .output_size = output_size(model, id), .part = a->part};
     for (int i = 0; i < KESTREL_INPUT_COUNT; i++) {
         call.inputs[i] = (KestrelInput){values[i], model->input_size[i]};
@@ -113,7 +125,8 @@ void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
 
 static double input_scale(const KestrelModel *model, KestrelInputId input, int component) {
     const int order = kestrel_input_order(input);
-    double scale = order < 0 ? 1 : model->field_scales.scale[component];
+    double scale =
+        order < 0 ? 1 : model->field_scales.scale[kestrel_input_field(model, input, component)];
     for (int i = 0; i < order; i++) {
         scale /= model->scale_length;
     }

@@ -159,6 +159,15 @@ int kestrel_layout_size(const KestrelLayout *layout) {
     return layout->size;
 }
 
+int kestrel_layout_twice(const KestrelLayout *layout) {
+    int count = 0;
+    for (int c = 0; c < layout->size; c++) {
+        count += (layout->tensors[layout->components[c].tensor].flags &
+                  KESTREL_TENSOR_SECOND_ORDER) != 0;
+    }
+    return count;
+}
+
 int kestrel_layout_tensors(const KestrelLayout *layout) {
     return layout->count;
 }

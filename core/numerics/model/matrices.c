@@ -51,7 +51,11 @@ static void probe(const KestrelModel *model, const KestrelLocal *local, const do
 
 void kestrel_model_principal(const KestrelModel *model, const KestrelLocal *local,
                              const double normal[3], double *matrix) {
-    probe(model, local, normal, KESTREL_WHOLE, matrix);
+    if (model->twice) {
+        kestrel_model_reduce(model, local, normal, matrix);
+    } else {
+        probe(model, local, normal, KESTREL_WHOLE, matrix);
+    }
 }
 
 void kestrel_model_symmetrizer(const KestrelModel *model, const KestrelLocal *local, int part,

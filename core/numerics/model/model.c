@@ -27,6 +27,43 @@ static gboolean find_kernels(KestrelModel *model, const KestrelModule *module, G
     return TRUE;
 }
 
+static gboolean read_second_order(KestrelModel *model, const KestrelModule *module,
+                                  GError **error) {
+    gboolean (*has)(KestrelKernelId) = model->complex_kernels->has;
+    model->twice = kestrel_layout_twice(model->fields);
+    model->enforces = has(KESTREL_KERNEL_ENFORCE);
+    model->input_size[KESTREL_INPUT_DDU] = 6 * model->twice;
+    model->shift = -1;
+    for (int c = model->size - 1; c >= 0; c--) {
+        const KestrelTensor *tensor = kestrel_layout_tensor(
+            model->fields, kestrel_layout_component(model->fields, c)->tensor);
+        if (c >= model->twice && (tensor->flags & KESTREL_TENSOR_SECOND_ORDER)) {
+            return blame(module, "the fields with second derivatives must come first", error);
+        }
+        if (tensor->flags & KESTREL_TENSOR_SHIFT) {
+            const KestrelComponent *component = kestrel_layout_component(model->fields, c);
+            if (component->rank != 1 || component->index[0] == 0) {
+                return blame(module, "its shift must have one spatial index", error);
+            }
+            model->shift = c;
+        }
+    }
+    if (!model->twice) {
+        return !model->enforces ||
+               blame(module, "only a system of second order can have an `enforce` kernel", error);
+    }
+    if (model->size > KESTREL_MAX_SECOND_ORDER || model->twice > KESTREL_MAX_TWICE) {
+        return blame(
+            module,
+            "a system of second order can have 64 components, and 32 with second derivatives",
+            error);
+    }
+    model->traits.no_symmetrizer = "the system is of second order in space";
+    return !(has(KESTREL_KERNEL_SYMMETRIZER) || model->has_boundary) ||
+           blame(module, "a system of second order can have no `symmetrizer` or `boundary` kernel",
+                 error);
+}
+
 static gboolean read_declarations(KestrelModel *model, const KestrelModule *module,
                                   GError **error) {
     const KestrelFormulation *methods = module->plugin.methods;
@@ -73,7 +110,7 @@ static gboolean read_declarations(KestrelModel *model, const KestrelModule *modu
     }
     model->input_size[KESTREL_INPUT_GAUGE] = model->gauge_size;
     model->input_size[KESTREL_INPUT_SPACETIME] = KESTREL_SPACETIME_SIZE;
-    return TRUE;
+    return read_second_order(model, module, error);
 }
 
 KestrelModel *kestrel_model_new(const KestrelConfig *config, GError **error) {
@@ -155,6 +192,10 @@ const char *kestrel_model_variant(const KestrelModel *model) {
 
 gboolean kestrel_model_has_boundary(const KestrelModel *model) {
     return model->has_boundary;
+}
+
+gboolean kestrel_model_enforces(const KestrelModel *model) {
+    return model->enforces;
 }
 
 double kestrel_model_start_time(const KestrelModel *model) {

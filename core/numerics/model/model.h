@@ -23,6 +23,11 @@ gboolean kestrel_model_has_boundary(const KestrelModel *model);
 /* run.start_time, or the background's default. */
 double kestrel_model_start_time(const KestrelModel *model);
 void kestrel_model_report(const KestrelModel *model, KestrelReport report, void *sink);
+/* Whether it has that kernel. */
+gboolean kestrel_model_enforces(const KestrelModel *model);
+/* The derivative of `enforce`, which projects on the perturbations that keep the algebraic
+ * constraints; without that kernel, the identity. */
+void kestrel_model_projector(const KestrelModel *model, const KestrelLocal *local, double *matrix);
 /* NULL, or where the background is singular within the region. */
 const char *kestrel_model_singular(const KestrelModel *model, const KestrelRegion *region);
 

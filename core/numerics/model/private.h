@@ -20,7 +20,9 @@ struct KestrelModel {
     unsigned symmetries;
     double start_time;
     int input_size[KESTREL_INPUT_COUNT];
-    gboolean has_boundary; /* that kernel */
+    gboolean has_boundary, enforces; /* whether it has those kernels */
+    int twice;                       /* how many components have second derivatives */
+    int shift;                       /* the first component of the evolved shift, or −1 */
 
     double length;       /* the background's own, or 1 */
     double scale_length; /* the background's own, or the extent of the domain */
@@ -38,6 +40,8 @@ static inline int kestrel_input_order(KestrelInputId input) {
     case KESTREL_INPUT_DZ:
     case KESTREL_INPUT_DT_U:
         return 1;
+    case KESTREL_INPUT_DDU:
+        return 2;
     default:
         return -1;
     }
@@ -52,6 +56,25 @@ static inline void kestrel_kernels_invoke(const KestrelKernelTable *table, Kestr
         call->input_size[i] = call->inputs[i].size;
     }
     table->call(id, self, call);
+}
+
+/* The component of the fields that one of such an input belongs to. */
+static inline int kestrel_input_field(const KestrelModel *model, KestrelInputId input, int c) {
+    return input == KESTREL_INPUT_DDU && model->twice ? c % model->twice : c;
+}
+
+/* The place of ∂_k ∂_l among the second derivatives. */
+static inline int kestrel_second_index(int k, int l) {
+    return k + l + (k > 0 && l > 0);
+}
+
+/* What the lapse, a component of the shift, or one of the metric must change by to matter. */
+static inline double kestrel_jet_size(const KestrelSpacetime *s, int jet) {
+    const int i = MAX(jet - 4, 0) / 3;
+    const int j = MAX(jet - 4, 0) % 3;
+    return jet == 0  ? fabs(s->lapse.value)
+           : jet < 4 ? 1
+                     : sqrt(s->metric[i][i].value * s->metric[j][j].value);
 }
 
 /* How often a component of a spacetime has been differentiated. */
@@ -94,6 +117,13 @@ static inline void kestrel_lanes_fill(double *tile, int count, const double *poi
         tile[i] = point[i / KESTREL_LANES];
     }
 }
+
+/* KestrelArguments.ddu of the fields of a spacetime, good to about 1e-12. */
+void kestrel_model_second_derivatives(const KestrelModel *model, const KestrelSpacetime *spacetime,
+                                      double *ddu);
+/* kestrel_model_principal for a system of second order. */
+void kestrel_model_reduce(const KestrelModel *model, const KestrelLocal *local,
+                          const double normal[3], double *matrix);
 
 /* kestrel_model_derive in each lane of a tile. */
 void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,

@@ -14,6 +14,11 @@ static int tensor_of(const KestrelLayout *layout, int component) {
     return kestrel_layout_component(layout, component)->tensor;
 }
 
+/* 1 if n_k A^k acts on the derivative of the tensor, and 0 if on the tensor itself. */
+static int reduced(const KestrelModel *model, int tensor) {
+    return (kestrel_layout_tensor(model->fields, tensor)->flags & KESTREL_TENSOR_SECOND_ORDER) != 0;
+}
+
 /* Irregular numbers between 0.05 and 0.15. */
 static double irregular(int *count) {
     return 0.1 + 0.05 * sin(pow(++*count, 2));
@@ -58,6 +63,9 @@ static void add_sizes(const KestrelModel *model, KestrelKernelId id, double leng
             local.u[c] += 0.1 * unit * irregular(&count);
             for (int k = 0; k < 3; k++) {
                 local.du[k][c] = unit / length * irregular(&count);
+            }
+            for (int pair = 0; c < model->twice && pair < 6; pair++) {
+                local.ddu[pair * model->twice + c] = unit / length / length * irregular(&count);
             }
         }
         const KestrelArguments arguments = kestrel_local_arguments(&local);
@@ -126,8 +134,8 @@ static void infer_dimensions(const KestrelModel *model, int *dimension) {
             gboolean in_wave = FALSE;
             for (int b = 0; b < tensors; b++) {
                 in_wave |= waves[a * tensors + b];
-                changed |=
-                    waves[a * tensors + b] && waves[b * tensors + a] && relate(dimension, a, b, 0);
+                changed |= waves[a * tensors + b] && waves[b * tensors + a] &&
+                           relate(dimension, a, b, reduced(model, a) - reduced(model, b));
             }
             for (int b = 0; !in_wave && b < tensors; b++) {
                 changed |= sources[a * tensors + b] && relate(dimension, a, b, 1);
@@ -201,6 +209,12 @@ const double *kestrel_model_scales(const KestrelModel *model) {
     return model->field_scales.scale;
 }
 
+void kestrel_model_symbol_scales(const KestrelModel *model, double *scales) {
+    for (int c = 0; c < model->size; c++) {
+        scales[c] = model->field_scales.scale[c] / (c < model->twice ? model->scale_length : 1);
+    }
+}
+
 const double *kestrel_model_units(const KestrelModel *model, const KestrelLayout *layout) {
     return (layout == model->constraints ? &model->constraint_scales : &model->field_scales)->unit;
 }
@@ -236,9 +250,9 @@ static void fill_transform(const KestrelModel *model, double triad[3][3], double
 }
 
 /* At most `length`, and so short that no parameter with a dimension makes a large entry. */
-static double shorten(const KestrelModel *model, const double *matrix, double length) {
+static double shorten(const KestrelModel *model, const int *dimension, const double *matrix,
+                      double length) {
     const int n = model->size;
-    const int *dimension = model->field_scales.dimension;
     double largest[2 * MOST_DIMENSION + 1] = {0};
     for (int i = 0; i < n * n; i++) {
         const int rise =
@@ -276,14 +290,18 @@ void kestrel_model_to_frame(const KestrelModel *model, const KestrelLocal *local
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, n, n, n, 1, forward, n, product, n, 0,
                 matrix, n);
 
-    const int *dimension = model->field_scales.dimension;
+    int dimension[KESTREL_MAX_COMPONENTS] = {0};
+    for (int t = 0; t < kestrel_layout_tensors(model->fields); t++) {
+        dimension[t] = model->field_scales.dimension[t] + reduced(model, t);
+    }
     const double lapse = local->spacetime.lapse.value;
     double sizes[KESTREL_MAX_COMPONENTS] = {0};
     fill_sizes(model->fields, dimension, 1, (const double[]){lapse > 0 ? lapse : 1, 1, 1, 1},
                sizes);
     rescale(n, sizes, matrix, forward);
     const double shortest = fmin(triad[0][0][0], fmin(triad[0][1][1], triad[0][2][2]));
-    fill_sizes(model->fields, dimension, shorten(model, matrix, shortest * model->scale_length),
+    fill_sizes(model->fields, dimension,
+               shorten(model, dimension, matrix, shortest * model->scale_length),
                (const double[]){1, 1, 1, 1}, sizes);
     rescale(n, sizes, matrix, forward);
 }

@@ -16,10 +16,11 @@ typedef struct {
 void kestrel_model_find_dimensions(KestrelModel *model);
 /* Sets the scales for a domain of this extent along an axis, from the metric at a typical event. */
 void kestrel_model_fit_scales(KestrelModel *model, const double event[4], int axis, double extent);
-/* The background's length, or 1. */
-double kestrel_model_length(const KestrelModel *model);
+
 /* Those of the fields. */
 const double *kestrel_model_scales(const KestrelModel *model);
+/* Those of what n_k A^k acts on, which in a system of second order begins with derivatives. */
+void kestrel_model_symbol_scales(const KestrelModel *model, double *scales);
 
 /* Replaces M = n_k A^k by T M T⁻¹, where T takes the fields to an orthonormal frame and to a common
  * dimension. Gives T too, unless `transform` is NULL. */

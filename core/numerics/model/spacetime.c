@@ -88,6 +88,7 @@ void kestrel_model_local_from(const KestrelModel *model, const KestrelSpacetime 
                              &(KestrelArguments){.spacetime = change},
                              axis == 0 ? local->dt_u : local->du[axis - 1]);
     }
+    kestrel_model_second_derivatives(model, &local->spacetime, local->ddu);
     local->sqrt_g = kestrel_spacetime_invert(arguments.spacetime, 1, local->inverse_metric);
 }
 
@@ -101,5 +102,6 @@ KestrelArguments kestrel_local_arguments(const KestrelLocal *local) {
     return (KestrelArguments){.u = local->u,
                               .du = {local->du[0], local->du[1], local->du[2]},
                               .gauge = local->gauge,
-                              .part = KESTREL_WHOLE};
+                              .part = KESTREL_WHOLE,
+                              .ddu = local->ddu};
 }

@@ -6,7 +6,7 @@
 #include <string.h>
 
 static int directions_of(const KestrelSimulation *sim, const Points *points) {
-    return points->surface ? 1 : sim->grid->axes.directions;
+    return points->surface ? 1 : upwind_directions(sim);
 }
 
 void kestrel_points_init(KestrelSimulation *sim, Points *points) {
@@ -37,7 +37,10 @@ void kestrel_points_init(KestrelSimulation *sim, Points *points) {
             kestrel_lane_set(core_tile(points, FIELD_NORMAL, tile), lane, 3, outward);
         }
     }
-    if (sim->problem.linearized && sim->stationary) {
+    if (points->surface && sim->model->twice) {
+        points->symbols = g_new0(FaceSymbol, points->batches + 1);
+    }
+    if (has_tables(sim)) {
         points->tables = g_malloc0_n(points->batches + 1, sizeof *points->tables);
     }
     if (sim->model->traits.speeds == 0) {
@@ -50,6 +53,10 @@ void kestrel_points_clear(Points *points) {
     for (size_t i = 0; points->tables && i < TABLES * points->batches; i++) {
         kestrel_table_free(points->tables[i / TABLES][i % TABLES]);
     }
+    for (size_t b = 0; points->symbols && b < points->batches; b++) {
+        kestrel_doubles_free(points->symbols[b].matrix);
+    }
+    g_free(points->symbols);
     g_free(points->tables);
     g_free(points->spans);
     g_free(points->fresh);
@@ -76,9 +83,25 @@ void kestrel_points_normals(const KestrelSimulation *sim, const Points *points, 
     }
 }
 
+void kestrel_points_principal(const KestrelSimulation *sim, const Points *points, size_t tile,
+                              int lane, double time, const double *normals, double *matrix) {
+    const KestrelModel *model = sim->model;
+    KestrelLocal local;
+    double normal[3];
+    kestrel_lane_get(core_tile(points, FIELD_BACKGROUND, tile), lane, model->size, local.u);
+    kestrel_lane_get(core_tile(points, FIELD_GAUGE, tile), lane, model->gauge_size, local.gauge);
+    kestrel_lane_get(normals, lane, 3, normal);
+    if (model->enforces && model->shift < 0) {
+        local.event[0] = time;
+        kestrel_lane_get(core_tile(points, FIELD_COORDINATES, tile), lane, 3, local.event + 1);
+        kestrel_model_spacetime(model, local.event, &local.spacetime);
+    }
+    kestrel_model_principal(model, &local, normal, matrix);
+}
+
 /* The eigenvalues of n_k A^k, for a formulation that declares none. */
 static void derive_speeds(const KestrelSimulation *sim, const Points *points, size_t tile,
-                          int direction) {
+                          double time, int direction) {
     const int n = sim->model->size;
     KestrelPolynomial *polynomial = &points->speeds[tile * directions_of(sim, points) + direction];
     double normals[3 * KESTREL_LANES];
@@ -89,13 +112,7 @@ static void derive_speeds(const KestrelSimulation *sim, const Points *points, si
     int count = 1;
     polynomial->count = 1;
     for (int lane = 0; lane < KESTREL_LANES; lane++) {
-        KestrelLocal local;
-        double normal[3];
-        kestrel_lane_get(core_tile(points, FIELD_BACKGROUND, tile), lane, n, local.u);
-        kestrel_lane_get(core_tile(points, FIELD_GAUGE, tile), lane, sim->model->gauge_size,
-                         local.gauge);
-        kestrel_lane_get(normals, lane, 3, normal);
-        kestrel_model_principal(sim->model, &local, normal, matrix);
+        kestrel_points_principal(sim, points, tile, lane, time, normals, matrix);
         if (memcmp(matrix, before, (size_t)n * n * sizeof(double)) != 0) { // NOLINT: same bits
             count = kestrel_distinct_speeds(n, matrix, speeds);
             memcpy(before, matrix, (size_t)n * n * sizeof(double));
@@ -144,6 +161,18 @@ static void fill_derivatives(const KestrelModel *model, const Points *points, si
     }
 }
 
+static void fill_second(const KestrelModel *model, const Points *points, size_t tile,
+                        const KestrelSpacetimeTile *spacetime) {
+    for (int lane = 0; model->twice && points->field[FIELD_SECOND] && lane < KESTREL_LANES;
+         lane++) {
+        KestrelSpacetime point;
+        double ddu[6 * KESTREL_MAX_TWICE];
+        kestrel_lane_get(spacetime->values, lane, KESTREL_SPACETIME_SIZE, (double *)&point);
+        kestrel_model_second_derivatives(model, &point, ddu);
+        kestrel_lane_set(core_tile(points, FIELD_SECOND, tile), lane, 6 * model->twice, ddu);
+    }
+}
+
 /* The members of a multiplet share their points. */
 static gboolean copy_from_twin(const KestrelSimulation *sim, const Points *points, size_t tile) {
     if (points->surface || tile % sim->grid->twins == 0) {
@@ -168,11 +197,18 @@ static void refresh_tile(const KestrelSimulation *sim, const Points *points, siz
                                         .position = spacetime.position};
     kestrel_model_evaluate_tile(model, KESTREL_KERNEL_GAUGE, &arguments,
                                 core_tile(points, FIELD_GAUGE, tile));
+    for (size_t k = 0; points->field[FIELD_SHIFT] && k < 3; k++) {
+        const size_t jet =
+            (offsetof(KestrelSpacetime, shift) + k * sizeof(KestrelJet)) / sizeof(double);
+        memcpy(core_tile(points, FIELD_SHIFT, tile) + k * KESTREL_LANES,
+               spacetime.values + jet * KESTREL_LANES, sizeof(double[KESTREL_LANES]));
+    }
     if (all) {
         kestrel_model_evaluate_tile(model, KESTREL_KERNEL_FIELDS, &arguments,
                                     core_tile(points, FIELD_BACKGROUND, tile));
         fill_metric(points, tile, &spacetime);
         fill_derivatives(model, points, tile, &arguments);
+        fill_second(model, points, tile, &spacetime);
     }
 }
 
@@ -189,7 +225,7 @@ void kestrel_points_refresh(const KestrelSimulation *sim, const Points *points, 
             refresh_tile(sim, points, tile, time, all);
         }
         for (int d = 0; all && points->speeds && d < directions_of(sim, points); d++) {
-            derive_speeds(sim, points, tile, d);
+            derive_speeds(sim, points, tile, time, d);
         }
     }
     fresh[0] = time;

@@ -15,7 +15,7 @@ static KestrelTable *const *tables_of(const Equations *e) {
 /* The point at which A^k is taken. */
 static KestrelArguments arguments_of(const Equations *e, int t) {
     const size_t tile = span_of(e)->first + t;
-    const gboolean frozen = e->sim->problem.linearized || e->points->speeds;
+    const gboolean frozen = e->sim->problem.linearized || e->points->speeds || e->points->symbols;
     return (KestrelArguments){.u = frozen ? core_tile(e->points, FIELD_BACKGROUND, tile)
                                           : e->u + t * e->sim->grid->length,
                               .gauge = core_tile(e->points, FIELD_GAUGE, tile),
@@ -45,8 +45,22 @@ static void subtract_along(const Equations *e, int k, const double *in, const do
     }
 }
 
+static void reduced_principal(const Equations *e, const double *w, double *out) {
+    const KestrelGrid *grid = e->sim->grid;
+    const double *column = kestrel_face_symbol(e);
+    for (int t = 0; t < span_of(e)->tiles; t++, out += grid->length) {
+        for (int c = 0; c < grid->size; c++, w += KESTREL_LANES, column += grid->length) {
+            grid->simd->scale_add(grid->size, 1, w, column, c ? out : NULL, out);
+        }
+    }
+}
+
 /* out = n_k A^k w */
 static void principal(const Equations *e, const double *w, double *out) {
+    if (e->points->symbols) {
+        reduced_principal(e, w, out);
+        return;
+    }
     KestrelTable *const *tables = tables_of(e);
     gboolean started = FALSE;
     for (int k = 0; tables && k < 3; k++) {
@@ -67,7 +81,7 @@ gboolean kestrel_equations_split(const Equations *equations, int direction,
                                  KestrelMatrixFunction function) {
     const KestrelModel *model = equations->sim->model;
     const Points *points = equations->points;
-    const size_t directions = points->surface ? 1 : (size_t)equations->sim->grid->axes.directions;
+    const size_t directions = points->surface ? 1 : (size_t)upwind_directions(equations->sim);
     kestrel_points_normals(equations->sim, points, equations->batch, direction,
                            equations->work->normal);
     gboolean any = FALSE;
@@ -165,7 +179,7 @@ void kestrel_face_project(const KestrelFace *face, int family, double *w) {
 static void upwind(const Equations *e) {
     const KestrelGrid *grid = e->sim->grid;
     const Work *work = e->work;
-    for (int direction = 0; direction < grid->axes.directions; direction++) {
+    for (int direction = 0; direction < upwind_directions(e->sim); direction++) {
         const double *jump = work->grid.jump[grid->axes.direction_axis[direction]];
         kestrel_equations_split(e, direction, KESTREL_ABSOLUTE);
         horner(e, jump);
@@ -179,6 +193,35 @@ static void upwind(const Equations *e) {
     }
 }
 
+/* Adds Σ (dissipation + |β|) J u for a centred method. */
+static void add_jumps(const Equations *e, int t) {
+    const KestrelSimulation *sim = e->sim;
+    const KestrelGrid *grid = sim->grid;
+    const KestrelAxisTraits *traits = &grid->axes.traits;
+    const size_t tile = span_of(e)->first + t;
+    const size_t at = t * grid->length;
+    const double *shift = !traits->lopsided ? NULL
+                          : sim->problem.linearized || sim->model->shift < 0
+                              ? core_tile(e->points, FIELD_SHIFT, tile)
+                              : e->u + at + sim->model->shift * KESTREL_LANES;
+    for (int direction = 0; direction < grid->axes.directions; direction++) {
+        const int axis = grid->axes.direction_axis[direction];
+        double normal[3];
+        _Alignas(64) double speed[KESTREL_LANES] = {0};
+        kestrel_grid_normal(grid, tile, axis, normal);
+        for (int k = 0; shift && k < 3; k++) {
+            for (int lane = 0; lane < KESTREL_LANES; lane++) {
+                speed[lane] += normal[k] * shift[k * KESTREL_LANES + lane];
+            }
+        }
+        for (int lane = 0; lane < KESTREL_LANES; lane++) {
+            speed[lane] = fabs(speed[lane]) + traits->dissipation;
+        }
+        grid->simd->scale_add(grid->size, 1, speed, e->work->grid.jump[axis] + at,
+                              e->work->rate + at, e->work->rate + at);
+    }
+}
+
 static void evaluate_tile(const Equations *e, int t) {
     const KestrelModel *model = e->sim->model;
     const size_t length = e->sim->grid->length;
@@ -186,7 +229,9 @@ static void evaluate_tile(const Equations *e, int t) {
     const size_t at = t * length;
     double *const *gradient = e->work->grid.gradient;
     KestrelArguments own = {.u = e->u + at,
-                            .du = {gradient[0] + at, gradient[1] + at, gradient[2] + at}};
+                            .du = {gradient[0] + at, gradient[1] + at, gradient[2] + at},
+                            .ddu = e->work->grid.second +
+                                   (size_t)6 * t * model->twice * KESTREL_LANES};
     if (!e->sim->problem.linearized) {
         own.gauge = core_tile(e->points, FIELD_GAUGE, tile);
         /* The kernel reads in no order that the processor could foresee. */
@@ -199,8 +244,9 @@ static void evaluate_tile(const Equations *e, int t) {
     const double *du = core_tile(e->points, FIELD_GRADIENT, tile);
     const KestrelArguments base = {.u = core_tile(e->points, FIELD_BACKGROUND, tile),
                                    .du = {du, du + length, du + 2 * length},
-                                   .gauge = core_tile(e->points, FIELD_GAUGE, tile)};
-    (e->approximate ? kestrel_model_difference_tile : kestrel_model_derive_tile)(
+                                   .gauge = core_tile(e->points, FIELD_GAUGE, tile),
+                                   .ddu = core_tile(e->points, FIELD_SECOND, tile)};
+    (e->approximate || model->twice ? kestrel_model_difference_tile : kestrel_model_derive_tile)(
         model, KESTREL_KERNEL_RHS, &base, &own, e->work->rate + at);
 }
 
@@ -226,7 +272,28 @@ void kestrel_equations_rate(const Equations *equations) {
     }
     if (absolute) {
         kestrel_table_apply(absolute, work->grid.jump[0], TRUE, work->rate);
+    } else if (grid->axes.traits.centered) {
+        for (int t = 0; t < tiles; t++) {
+            add_jumps(equations, t);
+        }
     } else if (grid->axes.directions > 0) {
         grid->simd->combine(tiles * grid->size, 1, work->rate, 1, work->dissipation, work->rate);
+    }
+}
+
+void kestrel_equations_enforce(const KestrelSimulation *sim, size_t tile, const double *in,
+                               double *out) {
+    KESTREL_TILE(result);
+    KestrelArguments base = {.u = in, .gauge = core_tile(&sim->volume, FIELD_GAUGE, tile)};
+    if (sim->problem.linearized) {
+        base.u = core_tile(&sim->volume, FIELD_BACKGROUND, tile);
+        kestrel_model_difference_tile(sim->model, KESTREL_KERNEL_ENFORCE, &base,
+                                      &(KestrelArguments){.u = in}, in == out ? result : out);
+    } else {
+        kestrel_model_evaluate_tile(sim->model, KESTREL_KERNEL_ENFORCE, &base,
+                                    in == out ? result : out);
+    }
+    if (in == out) {
+        memcpy(out, result, sim->grid->length * sizeof(double));
     }
 }

@@ -54,7 +54,7 @@ static void change_of(const Equations *e, KestrelKernelId id, int size, int t, d
 
 gboolean kestrel_face_constraints(const KestrelFace *face, int tile, double *out) {
     const KestrelLayout *layout = face->sim->model->constraints;
-    if (!layout || !face->sim->boundary_gradient) {
+    if (!layout || !face->sim->boundary_gradient || face->sim->model->twice) {
         return FALSE;
     }
     change_of(face, KESTREL_KERNEL_CONSTRAINTS, kestrel_layout_size(layout), tile, out);

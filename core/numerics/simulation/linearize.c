@@ -121,7 +121,7 @@ size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *point
     const gboolean wanted[TABLES] = {grid->axes.varies[0], grid->axes.varies[1],
                                      grid->axes.varies[2], [TABLE_SOURCE] = !points->surface,
                                      [TABLE_ABSOLUTE] = !points->surface && one_dimension &&
-                                                        grid->axes.directions > 0};
+                                                        upwind_directions(sim) > 0};
     const Equations e = {sim, points, batch, .work = work};
     size_t bytes = 0;
     for (int which = 0; which < TABLES; which++) {

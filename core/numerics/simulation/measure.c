@@ -113,6 +113,10 @@ void kestrel_simulation_initialize(KestrelSimulation *simulation) {
         }
     }
     kestrel_simulation_add_background(simulation, 1, u, u);
+    for (size_t tile = 0; simulation->model->enforces && tile < simulation->volume.tiles; tile++) {
+        kestrel_equations_enforce(simulation, tile, u + tile * grid->length,
+                                  u + tile * grid->length);
+    }
 }
 
 void kestrel_simulation_find_perturbation(KestrelSimulation *sim, double time) {
@@ -141,6 +145,7 @@ static void measure_batch(const KestrelSimulation *sim, const KestrelInstance *i
     if (input) {
         kestrel_grid_differentiate(sim->grid, input, index, &work->grid);
         memcpy(batch.gradient, work->grid.gradient, sizeof batch.gradient);
+        batch.second = sim->model->twice ? work->grid.second : NULL;
     }
     if (input && methods->surface) {
         kestrel_surface_keep_gradient(sim, index, work);
@@ -161,12 +166,12 @@ static KestrelTotals run_diagnostic(KestrelSimulation *sim, const KestrelInstanc
                                     double time) {
     const KestrelGrid *grid = sim->grid;
     const KestrelGridInput perturbation = {sim->volume.field[FIELD_PERTURBATION]->data};
-    const KestrelGridInput *input = kestrel_needs_gradient(instance) ? &perturbation : NULL;
+    const KestrelGridInput *input = kestrel_needs_gradient(sim, instance) ? &perturbation : NULL;
     kestrel_totals_reset(sim);
 #pragma omp parallel num_threads(sim->threads)
     {
         if (input) {
-            kestrel_halo_exchange(&grid->halo, &grid->faces, input->u);
+            kestrel_halo_exchange(grid, input->u);
             kestrel_grid_prepare(grid, input, &kestrel_simulation_work(sim)->grid);
         }
 #pragma omp for schedule(static)

@@ -2,6 +2,7 @@
  * each batch then goes through the list. */
 #include "numerics/simulation/private.h"
 
+#include "numerics/grid/subdomains.h"
 #include <omp.h>
 #include <string.h>
 #ifdef __x86_64__
@@ -21,7 +22,7 @@ static void end_phase(const KestrelSimulation *sim, Phase phase) {
 static void differentiate(const Equations *e, const Pass *pass) {
     const KestrelSimulation *sim = e->sim;
     const gboolean needs_fields =
-        sim->problem.linearized || (sim->volume.speeds && sim->grid->axes.directions);
+        sim->problem.linearized || (sim->volume.speeds && upwind_directions(sim));
     kestrel_points_refresh(sim, &sim->volume, e->batch, pass->time, needs_fields);
     kestrel_grid_differentiate(sim->grid, &pass->input, e->batch, &e->work->grid);
 }
@@ -45,6 +46,10 @@ static void damp(const Equations *e, const Pass *pass G_GNUC_UNUSED) {
     add_to_rate(e, 1, e->work->grid.damping);
 }
 
+static void lift(const Equations *e, const Pass *pass G_GNUC_UNUSED) {
+    kestrel_subdomains_lift(e->sim->grid, e->batch, e->work->rate);
+}
+
 static void subtract_residual(const Equations *e, const Pass *pass) {
     if (!pass->approximate) {
         add_to_rate(e, -1,
@@ -61,6 +66,9 @@ void kestrel_pipeline_build(KestrelSimulation *sim) {
         {{"face gradients", PHASE_BOUNDARY, keep_face_gradients}, sim->boundary_gradient},
         {{"equations", PHASE_RIGHT_SIDE, evaluate}, TRUE},
         {{"damping", PHASE_FILTER, damp}, sim->grid->axes.method.damper_count > 0},
+        /* The derivatives of the background jump between subdomains, so the residual includes this.
+         */
+        {{"subdomains", PHASE_BOUNDARY, lift}, sim->grid->halo.inflow != NULL},
         {{"background residual", PHASE_RIGHT_SIDE, subtract_residual, TRUE}, sim->residual != NULL},
         {{"faces", PHASE_BOUNDARY, kestrel_surface_treat, TRUE}, sim->surface.batches > 0},
     };
@@ -77,6 +85,9 @@ static double deliver(const KestrelSimulation *sim, const Pass *pass, size_t bat
     const KestrelGrid *grid = sim->grid;
     const KestrelSpan *span = &sim->volume.spans[batch];
     double squares = 0;
+    if (pass->enforced) {
+        kestrel_points_refresh(sim, &sim->volume, batch, pass->next_time, sim->problem.linearized);
+    }
     for (int t = 0; t < span->tiles; t++) {
         const size_t at = (span->first + t) * grid->length;
         const double *live = kestrel_grid_live(grid, span->first + t);
@@ -85,6 +96,12 @@ static double deliver(const KestrelSimulation *sim, const Pass *pass, size_t bat
             squares += grid->simd->update(grid->size, pass->update, at, live, rate);
         } else {
             grid->simd->scale_add(grid->size, 1, live, rate, NULL, pass->out + at);
+        }
+        if (pass->enforced && pass->update) {
+            double *u = pass->enforced + at;
+            kestrel_equations_enforce(sim, span->first + t, pass->update->out + at, u);
+            /* It may find no state, as for a metric with a negative determinant. */
+            squares += pass->update->last ? kestrel_tile_product(live, grid->size, u, u) : 0;
         }
     }
     end_phase(sim, PHASE_UPDATE);
@@ -102,9 +119,11 @@ double kestrel_evaluate_rhs(const KestrelSimulation *sim, const Pass *pass) {
     const unsigned control = _mm_getcsr();
     _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
 #endif
-    kestrel_halo_exchange(&grid->halo, &grid->faces,
-                          pass->neighbours ? pass->neighbours : pass->input.u);
+    kestrel_halo_exchange(grid, pass->neighbours ? pass->neighbours : pass->input.u);
     kestrel_grid_prepare(grid, &pass->input, &work->grid);
+    if (grid->halo.inflow) {
+        kestrel_inflow_prepare(sim, pass);
+    }
 #pragma omp for schedule(static)
     for (int slab = 0; slab < grid->partition.slabs; slab++) {
         const size_t first = (size_t)slab * grid->partition.batches_per_slab;

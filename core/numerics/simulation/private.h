@@ -14,6 +14,8 @@ typedef enum {
     FIELD_COORDINATES,
     FIELD_VOLUME,
     FIELD_INVERSE_METRIC,
+    FIELD_SHIFT,
+    FIELD_SECOND,
     FIELD_GAUGE,
     FIELD_BACKGROUND,
     FIELD_RATE,
@@ -41,6 +43,11 @@ typedef struct {
     int part;                     /* of that kernel */
 } Side;
 
+/* n_k A^k of a system of second order on a face, as [tile][column][row][lane]. */
+typedef struct {
+    double *matrix, time;
+} FaceSymbol;
+
 /* The volume or the surface. */
 typedef struct {
     gboolean surface;
@@ -53,6 +60,7 @@ typedef struct {
     KestrelTable *(*tables)[TABLES]; /* for each batch of a stationary linearized run */
     /* For each tile and direction, if the formulation declares none: the background's speeds. */
     KestrelPolynomial *speeds;
+    FaceSymbol *symbols; /* for each batch of the surface, as they are needed */
 } Points;
 
 /* What one thread needs. Each array has room for a batch. */
@@ -85,6 +93,8 @@ typedef struct {
     gboolean raw; /* without residual, boundary and projection */
     const KestrelUpdate *update;
     double *out;
+    /* Where the update goes once more, with its algebraic constraints enforced at `next_time`. */
+    double *enforced, next_time;
 } Pass;
 
 /* One part of the right side, on a batch of the volume. */
@@ -114,7 +124,7 @@ struct KestrelSimulation {
     Side sides[SIDES];
     guint *breached; /* the sides without an owner through which something has entered */
     KestrelScheme scheme;
-    Routine pipeline[8]; /* ends with {0} */
+    Routine pipeline[10]; /* ends with {0} */
 
     Points volume, surface;
     Work *work;
@@ -141,6 +151,17 @@ static inline KestrelInstance *plugin_at(const KestrelSimulation *sim, guint i) 
     return &g_array_index(sim->plugins, KestrelInstance, i);
 }
 
+/* Along how many axes the characteristic fields are upwinded. */
+static inline int upwind_directions(const KestrelSimulation *sim) {
+    return sim->grid->axes.traits.centered ? 0 : sim->grid->axes.directions;
+}
+
+/* Whether the linearized equations are kept as tables. Those of second order are so dense that
+ * differences of the kernel are faster. */
+static inline gboolean has_tables(const KestrelSimulation *sim) {
+    return sim->problem.linearized && sim->stationary && !sim->model->twice;
+}
+
 static inline double *state_of(const KestrelSimulation *sim) {
     return sim->volume.field[FIELD_STATE]->data;
 }
@@ -157,7 +178,7 @@ KestrelSimulation *kestrel_simulation_surface(const KestrelConfig *config, GErro
 
 gboolean kestrel_core_provides(const char *name);
 const char *kestrel_core_withholds(KestrelKind kind, const char *name);
-gboolean kestrel_needs_gradient(const KestrelInstance *instance);
+gboolean kestrel_needs_gradient(const KestrelSimulation *sim, const KestrelInstance *instance);
 /* One of the buffers, to be returned to them. This ends the life of the perturbation. */
 double *kestrel_simulation_borrow(KestrelSimulation *sim);
 /* Counts memory, and refuses what does not fit. */
@@ -178,6 +199,9 @@ void kestrel_points_refresh(const KestrelSimulation *sim, const Points *points, 
                             double time, gboolean all);
 /* All of it, on the volume and the surface. */
 void kestrel_simulation_refresh(KestrelSimulation *sim, double time);
+/* The background's n_k A^k in one lane of a fresh tile, for a tile of normals. */
+void kestrel_points_principal(const KestrelSimulation *sim, const Points *points, size_t tile,
+                              int lane, double time, const double *normals, double *matrix);
 /* The one-form of one direction of upwinding, or of the surface, as [tile][3][lane]. */
 void kestrel_points_normals(const KestrelSimulation *sim, const Points *points, size_t batch,
                             int direction, double *normal);
@@ -207,6 +231,20 @@ gboolean kestrel_equations_split(const Equations *equations, int direction,
                                  KestrelMatrixFunction function);
 /* Applies that function to w, in place. */
 void kestrel_equations_apply(const Equations *equations, double *w);
+
+/* The algebraic constraints on one tile of a state, in the linearized sense if the run is. The
+ * background must be fresh. */
+void kestrel_equations_enforce(const KestrelSimulation *sim, size_t tile, const double *in,
+                               double *out);
+
+/* ---- inflow.c ---- */
+
+/* FaceSymbol.matrix, for the time to which the face has been refreshed. */
+const double *kestrel_face_symbol(const Equations *e);
+/* Fills halo.inflow for one face between subdomains, from halo.edges. */
+void kestrel_inflow_find(const Equations *e);
+/* The same for all. Every thread of a parallel region calls this. */
+void kestrel_inflow_prepare(const KestrelSimulation *sim, const Pass *pass);
 
 /* ---- sides.c ---- */
 

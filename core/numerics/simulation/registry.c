@@ -7,7 +7,8 @@
 static const char SURFACE[] = "surface.";
 static const char STREAMED[] = "perturbation_gradient";
 static const char *const names[FIELD_COUNT] = {
-    "coordinates",         "volume", "inverse_metric", "gauge", "background", "background_rate",
+    "coordinates",         "volume", "inverse_metric", "shift",
+    "background_second",   "gauge",  "background",     "background_rate",
     "background_gradient", "state",  "perturbation",   "normal"};
 
 /* FIELD_COUNT if it is none of the core's. */
@@ -46,9 +47,12 @@ const char *kestrel_core_withholds(KestrelKind kind, const char *name) {
     }
 }
 
-gboolean kestrel_needs_gradient(const KestrelInstance *instance) {
+gboolean kestrel_needs_gradient(const KestrelSimulation *sim, const KestrelInstance *instance) {
     const KestrelBoundary *boundary = kestrel_instance_methods(instance, KESTREL_BOUNDARY);
-    return kestrel_list_holds(instance->plugin->needs, STREAMED) || (boundary && boundary->kernel);
+    return kestrel_list_holds(instance->plugin->needs, STREAMED) ||
+           (boundary && boundary->kernel) ||
+           (sim->model->twice &&
+            ((boundary && boundary->apply_second) || instance->plugin->kind == KESTREL_DIAGNOSTIC));
 }
 
 const KestrelField *kestrel_simulation_find(const KestrelSimulation *simulation, const char *name) {
@@ -72,7 +76,8 @@ static KestrelField *add(KestrelSimulation *sim, const char *prefix, const char 
 
 static KestrelField *declare(KestrelSimulation *sim, Points *points, CoreField which) {
     const int n = sim->model->size;
-    const int components[FIELD_COUNT] = {3, 1, 6, sim->model->gauge_size, n, n, 3 * n, n, n, 3};
+    const int components[FIELD_COUNT] = {
+        3, 1, 6, 3, 6 * sim->model->twice, sim->model->gauge_size, n, n, 3 * n, n, n, 3};
     if (!points->field[which]) {
         KestrelField *field =
             add(sim, points->surface ? SURFACE : "", names[which], components[which]);
@@ -115,10 +120,17 @@ double kestrel_registry_declare(KestrelSimulation *sim, gboolean surface_gradien
     declare(sim, &sim->surface, FIELD_NORMAL);
     if (sim->problem.linearized) {
         declare(sim, &sim->volume, FIELD_GRADIENT);
+        declare(sim, &sim->volume, FIELD_SECOND);
+    }
+    if (sim->grid->axes.traits.lopsided && (sim->problem.linearized || sim->model->shift < 0)) {
+        declare(sim, &sim->volume, FIELD_SHIFT);
+    }
+    if (surface_gradient) {
+        declare(sim, &sim->surface, FIELD_SECOND);
     }
     for (guint i = 0; i < sim->plugins->len; i++) {
         surface_gradient |= plugin_at(sim, i)->plugin->kind == KESTREL_BOUNDARY &&
-                            kestrel_needs_gradient(plugin_at(sim, i));
+                            kestrel_needs_gradient(sim, plugin_at(sim, i));
     }
     if (surface_gradient) {
         declare(sim, &sim->surface, FIELD_GRADIENT);

@@ -127,6 +127,15 @@ gboolean kestrel_sides_assign(KestrelSimulation *sim, GError **error) {
         left &= sets_conditions(instance) ? ~sides[i] : all;
     }
     for (guint i = 0; i < sim->plugins->len; i++) {
+        const KestrelBoundary *boundary =
+            kestrel_instance_methods(plugin_at(sim, i), KESTREL_BOUNDARY);
+        if (boundary && boundary->apply && !boundary->apply_second && sim->model->twice) {
+            return kestrel_refuse(
+                kestrel_config_section(sim->config, "run"), "plugins", error,
+                "\"%s\" has no condition for a system of second order in space, such as \"%s\"; "
+                "list another boundary, or give it `apply_second`",
+                plugin_at(sim, i)->plugin->name, kestrel_model_formulation_name(sim->model));
+        }
         const gboolean owns = sets_conditions(plugin_at(sim, i));
         if (!sides[i]) {
             sides[i] = owns ? left : all;

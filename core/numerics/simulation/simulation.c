@@ -65,6 +65,15 @@ static gboolean check_hyperbolicity(KestrelSimulation *sim, GError **error) {
         kestrel_frame_normal(&local, (const double[]){0.8, 0.48, 0.36}, normal);
     }
     g_autoptr(KestrelCharacteristics) c = kestrel_model_characteristics(model, &local, normal);
+    if (model->twice && c->hyperbolicity == KESTREL_WEAKLY_HYPERBOLIC) {
+        /* The speeds of a dynamical gauge cross others somewhere in most spacetimes, and the usual
+         * ones do so all over flat space. Another lapse tells that from a fault of the equations.
+         */
+        local.spacetime.lapse = jet_scale(0.9, local.spacetime.lapse);
+        kestrel_model_local_from(model, &local.spacetime, &local);
+        kestrel_characteristics_free(c);
+        c = kestrel_model_characteristics(model, &local, normal);
+    }
     if (c->hyperbolicity != KESTREL_STRONGLY_HYPERBOLIC) {
         return kestrel_refuse(section, NULL, error,
                               "with these parameters the system is not strongly hyperbolic: %s. "
@@ -125,7 +134,8 @@ static gboolean plan(KestrelSimulation *sim, GError **error) {
         .j = grid->domain.j,
         .linearized = strcmp(kestrel_get_text(run, "equations"), "linearized") == 0,
         .start_time = sim->model->start_time,
-        .batches = grid->partition.batches};
+        .batches = grid->partition.batches,
+        .order = grid->axes.traits.order};
     for (int k = 0; k < 3; k++) {
         sim->problem.lower[k] = grid->domain.lower[k];
         sim->problem.upper[k] = grid->domain.upper[k];
@@ -161,7 +171,7 @@ static void init_work(const KestrelSimulation *sim, Work *work) {
                                &work->face_rate, &work->face_scratch, &work->horner,
                                &work->product,   &work->scaled,       &work->normal};
     const size_t batch = (size_t)grid->partition.max_batch * MAX(grid->size, 3) * KESTREL_LANES;
-    const size_t dense = sim->problem.linearized && sim->stationary ? grid->size : 0;
+    const size_t dense = has_tables(sim) ? grid->size : 0;
     work->memory = kestrel_doubles_new((G_N_ELEMENTS(arrays) + dense) * batch);
     work->dense = work->memory + G_N_ELEMENTS(arrays) * batch;
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++) {
@@ -176,7 +186,8 @@ static void allocate_face_gradients(KestrelSimulation *sim) {
     for (guint i = 0; i < sim->plugins->len; i++) {
         const KestrelDiagnostic *diagnostic =
             kestrel_instance_methods(plugin_at(sim, i), KESTREL_DIAGNOSTIC);
-        if (kestrel_needs_gradient(plugin_at(sim, i)) && (!diagnostic || diagnostic->surface)) {
+        if (kestrel_needs_gradient(sim, plugin_at(sim, i)) &&
+            (!diagnostic || diagnostic->surface)) {
             sim->boundary_gradient |= !diagnostic;
             sim->face_gradient =
                 sim->face_gradient ? sim->face_gradient : kestrel_doubles_new(count);
@@ -192,9 +203,10 @@ static gboolean allocate(KestrelSimulation *sim, gboolean surface_only, GError *
     const gboolean subtracts =
         !sim->problem.linearized &&
         kestrel_get_boolean(kestrel_config_section(sim->config, "run"), "subtract_background");
-    const int buffers = MAX(FEWEST_BUFFERS, sim->scheme.registers) + subtracts;
+    const int buffers =
+        MAX(FEWEST_BUFFERS, sim->scheme.registers + 2 * sim->model->enforces) + subtracts;
     const double speeds =
-        sim->model->traits.speeds ? 0 : grid->axes.directions * (double)sizeof(KestrelPolynomial);
+        sim->model->traits.speeds ? 0 : upwind_directions(sim) * (double)sizeof(KestrelPolynomial);
     const double per_tile = kestrel_registry_declare(sim, surface_only) + speeds +
                             sizeof(double[KESTREL_LANES]) +
                             (double)(buffers * grid->length * sizeof(double));

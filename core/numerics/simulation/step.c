@@ -47,6 +47,10 @@ static gboolean report_blow_up(KestrelSimulation *sim, double from, double to, G
     return FALSE;
 }
 
+static double time_of(const KestrelSchemeStage *stage, double from, double to) {
+    return stage->time == 1 ? to : from + stage->time * (to - from);
+}
+
 gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, double to,
                                  GError **error) {
     kestrel_simulation_make_ready(simulation);
@@ -55,6 +59,12 @@ gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, dou
     double *registers[KESTREL_MAX_STAGES + 1] = {*state};
     for (int r = 1; r < scheme->registers; r++) {
         registers[r] = kestrel_simulation_borrow(simulation);
+    }
+    /* The scheme finds each k from the stage that it led to, so the registers must keep those as
+     * they are. The right side gets copies in which the algebraic constraints are enforced. */
+    double *enforced[2] = {0};
+    for (int r = 0; simulation->model->enforces && r < 2; r++) {
+        enforced[r] = kestrel_simulation_borrow(simulation);
     }
     const double dt = to - from;
     double squares = 0;
@@ -68,9 +78,13 @@ gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, dou
         for (int m = 0; m < stage->terms; m++) {
             update.stages[m] = registers[stage->term[m]];
         }
-        const double time = stage->time == 1 ? to : from + stage->time * dt;
-        squares += kestrel_evaluate_rhs(
-            simulation, &(Pass){{registers[stage->in]}, .time = time, .update = &update});
+        Pass pass = {{registers[stage->in]}, .time = time_of(stage, from, to), .update = &update};
+        if (enforced[0]) {
+            pass.input.u = i > 0 ? enforced[i % 2] : *state;
+            pass.enforced = update.last ? update.out : enforced[(i + 1) % 2];
+            pass.next_time = update.last ? to : time_of(stage + 1, from, to);
+        }
+        squares += kestrel_evaluate_rhs(simulation, &pass);
     }
     double faults[2] = {!(squares < LARGEST_SQUARE), *simulation->breached};
     kestrel_comm_maximum(simulation->comm, faults, 2);
@@ -79,6 +93,8 @@ gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, dou
     for (int r = 0; r < scheme->registers; r++) {
         kestrel_buffers_return(&simulation->buffers, &registers[r]);
     }
+    kestrel_buffers_return(&simulation->buffers, &enforced[0]);
+    kestrel_buffers_return(&simulation->buffers, &enforced[1]);
     if (faults[0] != 0) {
         return report_blow_up(simulation, from, to, error);
     }

@@ -64,9 +64,13 @@ static void impose(const Equations *e, double time) {
     for (guint i = 0; i < sim->plugins->len; i++) {
         const KestrelBoundary *boundary =
             kestrel_instance_methods(plugin_at(sim, i), KESTREL_BOUNDARY);
-        if (boundary && boundary->apply && (sim->plugin_sides[i] & 1U << side)) {
-            boundary->apply(plugin_at(sim, i)->self, &batch, e, e->work->face_rate,
-                            e->work->face_scratch);
+        if (!boundary || !(sim->plugin_sides[i] & 1U << side)) {
+            continue;
+        }
+        __typeof__(boundary->apply) apply =
+            sim->model->twice ? boundary->apply_second : boundary->apply;
+        if (apply) {
+            apply(plugin_at(sim, i)->self, &batch, e, e->work->face_rate, e->work->face_scratch);
         }
     }
 }
@@ -110,6 +114,9 @@ void kestrel_surface_treat(const Equations *volume, const Pass *pass) {
     const size_t first_tile = sim->volume.spans[volume->batch].first;
     for (size_t f = kestrel_faces_first(faces, volume->batch);
          f < kestrel_faces_first(faces, volume->batch + 1); f++) {
+        if (sim->grid->halo.inflow && kestrel_faces_batch(faces, f)->interface) {
+            continue;
+        }
         double *u = kestrel_surface_state(sim, f, work);
         kestrel_points_refresh(sim, &sim->surface, f, pass->time, TRUE);
         kestrel_faces_gather(faces, f, 0, pass->input.u, u);

@@ -106,7 +106,9 @@ static void compare_face(const KestrelSimulation *sim, const Sample *sample, siz
         const double *du = core_tile(&sim->surface, FIELD_GRADIENT, batch.first + t);
         const KestrelArguments base = {core_tile(&sim->surface, FIELD_BACKGROUND, batch.first + t),
                                        {du, du + grid->length, du + 2 * grid->length},
-                                       core_tile(&sim->surface, FIELD_GAUGE, batch.first + t)};
+                                       core_tile(&sim->surface, FIELD_GAUGE, batch.first + t),
+                                       .ddu =
+                                           core_tile(&sim->surface, FIELD_SECOND, batch.first + t)};
         kestrel_model_difference_tile(
             sim->model, KESTREL_KERNEL_RHS, &base,
             &(KestrelArguments){inputs[0], {inputs[1], inputs[2], inputs[3]}}, work->rate + at);

@@ -116,8 +116,9 @@ static double source_radius_of(const KestrelModel *model, const KestrelArguments
 /* The largest on the samples. */
 static double source_radius(const KestrelSimulation *sim, double time) {
     const KestrelModel *model = sim->model;
-    _Alignas(64) double tiles[6][KESTREL_MAX_COMPONENTS * KESTREL_LANES];
-    const KestrelArguments base = {tiles[0], {tiles[1], tiles[2], tiles[3]}, tiles[4]};
+    _Alignas(64) double tiles[7][KESTREL_MAX_COMPONENTS * KESTREL_LANES];
+    const KestrelArguments base = {
+        tiles[0], {tiles[1], tiles[2], tiles[3]}, tiles[4], .ddu = tiles[6]};
     double radius = 0;
     for (int sample = 0; sample < SAMPLES; sample++) {
         KestrelLocal local;
@@ -129,6 +130,7 @@ static double source_radius(const KestrelSimulation *sim, double time) {
         for (int i = 0; i < 5; i++) {
             kestrel_lane_set(tiles[i], lane, model->input_size[i], point[i]);
         }
+        kestrel_lane_set(tiles[6], lane, 6 * model->twice, local.ddu);
         for (int c = 0; c < model->size; c++) {
             tiles[5][c * KESTREL_LANES + lane] =
                 (kestrel_model_scales(model)[c] + fabs(local.u[c])) * noise((size_t)c);
