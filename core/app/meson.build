@@ -2,7 +2,7 @@ core_sources += files(
   'cli/command-line.c', 'cli/console.c', 'cli/options.c', 'cli/process.c', 'cli/tools.c',
   'reference/describe.c', 'reference/markdown.c',
   'scaffold/scaffold.c',
-  'task/commands.c', 'task/folder.c', 'task/overrides.c', 'task/task.c',
+  'task/commands.c', 'task/folder.c', 'task/overrides.c', 'task/problem.c', 'task/task.c',
 )
 
 # The templates are working sources, kept in the library as text. A formulation starts as the

@@ -1,5 +1,6 @@
 #include "io/plot/plot.h"
 #include "io/plot/csv-reader.h"
+#include "support/base/json.h"
 #include "support/suite.h"
 #include <glib/gstdio.h>
 #include <math.h>
@@ -35,9 +36,14 @@ static gboolean holds(const char *folder, const char *name, const char *piece) {
     return g_file_get_contents(path, &text, NULL, NULL) && strstr(text, piece);
 }
 
+static gboolean write_script(const char *folder, const KestrelPlot *plot, GError **error) {
+    g_autoptr(JsonObject) summary = json_object_new();
+    return kestrel_plot_draw(folder, summary, plot, error);
+}
+
 static void draw(const char *folder, const KestrelPlot *plot) {
     g_autoptr(GError) error = NULL;
-    CU_ASSERT(kestrel_plot_draw(folder, plot, &error) && kestrel_plot_render(folder, &error));
+    CU_ASSERT(write_script(folder, plot, &error) && kestrel_plot_render(folder, &error));
     require_no_error(error);
 }
 
@@ -93,7 +99,7 @@ static void gaps_and_empty_curves(void) {
 
     g_autoptr(GError) error = NULL;
     const KestrelCurve lost = {"lost.csv", "t", "e"};
-    CU_ASSERT(!kestrel_plot_draw(folder, &(KestrelPlot){"x", .curves = &lost, .count = 1}, &error));
+    CU_ASSERT(!write_script(folder, &(KestrelPlot){"x", .curves = &lost, .count = 1}, &error));
     CU_ASSERT(error && strstr(error->message, "lost.csv"));
     remove_folder(folder);
 }
@@ -110,6 +116,60 @@ static void maps(void) {
     remove_folder(folder);
 }
 
+/* The blocks of the figure's curves, as they are described. */
+static char *numbers_of(const char *folder, const KestrelCurve *curve) {
+    g_autoptr(JsonObject) described = json_object_new();
+    kestrel_plot_set_purpose(described, KESTREL_PLOT_DESCRIBE);
+    const KestrelPlot plot = {"described", .curves = curve, .count = 1};
+    CU_ASSERT(kestrel_plot_draw(folder, described, &plot, NULL));
+    CU_ASSERT(!holds(folder, "described.gp", ""));
+    if (!json_object_has_member(described, "figures")) {
+        return g_strdup("");
+    }
+    JsonObject *figure = json_array_get_object_element(kestrel_json_array(described, "figures"), 0);
+    return g_strdup(kestrel_json_get_text(
+        json_array_get_object_element(kestrel_json_array(figure, "curves"), 0), "numbers"));
+}
+
+static void lines_have_error_bars_and_skip_unconverged_points(void) {
+    g_autofree char *folder = new_folder();
+    put(folder, "a.csv", "x,y,e,s\n0,1,0.5,ok\n1,2,,ok\n2,99,1,unconverged\n3,4,0.25,ok\n");
+    const KestrelCurve curve = {"a.csv",      "x",          "y", .style = KESTREL_LINES_POINTS,
+                                .error = "e", .status = "s"};
+    g_autofree char *numbers = numbers_of(folder, &curve);
+    CU_ASSERT_STRING_EQUAL(numbers, "0 1 0.5 \n1 2 0 \n\n3 4 0.25 \n");
+    draw(folder, &(KestrelPlot){"bars", .curves = &curve, .count = 1,
+                                .x_names = (const char *[]){"5%d", AWKWARD, "c", "d", NULL}});
+    CU_ASSERT(holds(folder, "bars.gp", "yerrorlines") && holds(folder, "bars.pdf", "%PDF"));
+    CU_ASSERT(holds(folder, "bars.svg", ">5%d<") && holds(folder, "bars.svg", "a_b^c {b}"));
+    CU_ASSERT(!holds(folder, "made", ""));
+    remove_folder(folder);
+}
+
+static void the_zero_line_is_drawn_only_where_it_is_known(void) {
+    /* The corners (0, 0), (4, 0), (0, 2) and (4, 2), each with its z, error and status. */
+    static const char *const cases[][5] = {
+        {"-1,0,ok", "3,0,ok", "-3,0,ok", "1,0,ok", "1 0 \n3 2 \n"},
+        {"1e-9,1e-8,ok", "3,0,ok", "-1e-9,1e-8,ok", "1,0,ok", "0 0 \n0 2 \n"},
+        {"3,0,ok", "-1,0,ok", "-1,0,ok", "1,0,ok", "3 0 \n4 1 \n\n2 2 \n0 1.5 \n"},
+        {"1,0,ok", "-3,0,ok", "-1,0,ok", "1,0,ok", "0 1 \n1 0 \n\n4 1.5 \n2 2 \n"},
+        {"1e-9,1e-8,ok", "-1e-9,1e-8,ok", "-1e-9,1e-8,ok", "1e-9,1e-8,ok", ""},
+        {"1,3,ok", "1,0,ok", "1,3,ok", "1,0,ok", ""},
+        {"-1,0,unconverged", "3,0,ok", "-3,0,ok", "1,0,ok", ""},
+    };
+    g_autofree char *folder = new_folder();
+    const KestrelCurve curve = {"a.csv",      "x",          "y", "z", .style = KESTREL_ZERO_LINE,
+                                .error = "e", .status = "s"};
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autofree char *csv = g_strdup_printf("x,y,z,e,s\n0,0,%s\n4,0,%s\n0,2,%s\n4,2,%s\n",
+                                               cases[i][0], cases[i][1], cases[i][2], cases[i][3]);
+        put(folder, "a.csv", csv);
+        g_autofree char *numbers = numbers_of(folder, &curve);
+        CU_ASSERT_STRING_EQUAL(numbers, cases[i][4]);
+    }
+    remove_folder(folder);
+}
+
 static void long_lines_keep_their_spikes_without_gnuplot(void) {
     g_autofree char *folder = new_folder();
     g_autoptr(GString) csv = g_string_new("t,e\n");
@@ -120,8 +180,7 @@ static void long_lines_keep_their_spikes_without_gnuplot(void) {
     g_autofree char *path = g_strdup(g_getenv("PATH"));
     g_setenv("PATH", folder, TRUE);
     const KestrelCurve curve = {"a.csv", "t", "e"};
-    CU_ASSERT(
-        kestrel_plot_draw(folder, &(KestrelPlot){"long", .curves = &curve, .count = 1}, NULL));
+    CU_ASSERT(write_script(folder, &(KestrelPlot){"long", .curves = &curve, .count = 1}, NULL));
     CU_ASSERT(!kestrel_plot_render(folder, NULL));
     g_setenv("PATH", path, TRUE);
 
@@ -137,6 +196,8 @@ int main(void) {
     const Test tests[] = {TEST(text_stays_text),
                           TEST(gaps_and_empty_curves),
                           TEST(maps),
+                          TEST(lines_have_error_bars_and_skip_unconverged_points),
+                          TEST(the_zero_line_is_drawn_only_where_it_is_known),
                           TEST(long_lines_keep_their_spikes_without_gnuplot),
                           {0}};
     return run_suite("plot", tests);

@@ -3,6 +3,7 @@
 
 #include "app/task/folder.h"
 #include "app/task/overrides.h"
+#include "app/task/problem.h"
 #include "commands/verify/solves.h"
 #include "io/plot/plot.h"
 #include "io/storage/changes.h"
@@ -33,6 +34,7 @@ struct KestrelTask {
     KestrelNoticeFunc notice;
     KestrelStopFunc should_stop;
     void *progress_user, *notice_user, *stop_user;
+    int stopped; /* atomic */
 
     JsonObject *summary;
     char *json, *table, *folder;
@@ -120,6 +122,10 @@ void kestrel_task_on_stop(KestrelTask *task, KestrelStopFunc should_stop, void *
     task->stop_user = user;
 }
 
+void kestrel_task_stop(KestrelTask *task) {
+    g_atomic_int_set(&task->stopped, TRUE);
+}
+
 JsonObject *kestrel_task_summary(const KestrelTask *task) {
     return task->summary;
 }
@@ -155,7 +161,8 @@ static void forward_notice(void *user, const char *message) {
 
 static gboolean forward_stop(void *user) {
     const KestrelTask *task = user;
-    return task->should_stop(task->stop_user);
+    return g_atomic_int_get(&task->stopped) ||
+           (task->should_stop && task->should_stop(task->stop_user));
 }
 
 static gboolean check_request(const KestrelTask *task, const KestrelCommand *command,
@@ -217,17 +224,17 @@ static void choose_folder(const KestrelTask *task, const KestrelCommand *command
 /* A result that has a summary is whole but for its pictures, which can be drawn again. A failure to
  * store the summary outranks whatever ended the work. */
 static void store(const KestrelJob *job, const KestrelCommand *command, JsonObject *summary,
-                  GError **error) {
+                  gboolean draws, GError **error) {
     const char *folder = kestrel_output_folder(job->output);
     g_autoptr(GError) plots = NULL;
-    if (command->plot) {
+    if (draws) {
         command->plot(folder, summary, &plots);
     }
     g_autoptr(GError) cause = NULL;
     if (!kestrel_output_finish(job->output, summary, &cause)) {
         kestrel_fail(error, cause->code, "%s", cause->message);
         (*error)->code = cause->code;
-    } else if (command->plot) {
+    } else if (draws) {
         kestrel_plot_render(folder, &plots);
     }
     if (plots) {
@@ -272,7 +279,7 @@ static void execute(KestrelTask *task, const KestrelCommand *command, KestrelCon
         .resume = mode == KESTREL_OUTPUT_RESUME,
         .progress = task->progress ? forward_progress : NULL,
         .notice = task->notice ? forward_notice : NULL,
-        .should_stop = task->should_stop ? forward_stop : NULL,
+        .should_stop = forward_stop,
         .user = task,
     };
     G_GNUC_UNUSED g_auto(KestrelBlas) blas = kestrel_blas_enter();
@@ -289,6 +296,9 @@ static void execute(KestrelTask *task, const KestrelCommand *command, KestrelCon
     if (!summary || kestrel_comm_rank(comm) != 0) {
         return;
     }
+    if (command->plot) {
+        kestrel_problem_describe(config, command, summary);
+    }
     if (json_object_get_boolean_member_with_default(summary, "unchanged", FALSE)) {
         task->folder = g_strdup(folder.path);
         keep_result(task, command, summary);
@@ -297,23 +307,29 @@ static void execute(KestrelTask *task, const KestrelCommand *command, KestrelCon
     kestrel_warn_of_background(config, BACKGROUND_EVENTS, summary);
     if (kestrel_output_is_open(output)) {
         task->folder = g_strdup(folder.path);
-        store(&job, command, summary, error);
+        store(&job, command, summary, command->plot && !(task->flags & KESTREL_TASK_NO_PLOTS),
+              error);
     } else if (output && !*error) {
         kestrel_job_notice(&job, "`kestrel %s` stores nothing in %s", command->name, folder.path);
     }
     keep_result(task, command, summary);
 }
 
+/* The catalog must outlive the config. */
+static KestrelConfig *prepare(const KestrelTask *task, KestrelCatalog **catalog, GError **error) {
+    *catalog = check_request(task, kestrel_command_find(task->command), error)
+                   ? kestrel_catalog_new((const char *const *)task->plugin_paths->pdata, error)
+                   : NULL;
+    if (*catalog && task->notice) {
+        kestrel_catalog_notify(*catalog, task->notice, task->notice_user);
+    }
+    return *catalog ? read_config(task, *catalog, error) : NULL;
+}
+
 static gboolean run(KestrelTask *task, GError **error) {
     const KestrelCommand *command = kestrel_command_find(task->command);
-    g_autoptr(KestrelCatalog) catalog =
-        check_request(task, command, error)
-            ? kestrel_catalog_new((const char *const *)task->plugin_paths->pdata, error)
-            : NULL;
-    if (catalog && task->notice) {
-        kestrel_catalog_notify(catalog, task->notice, task->notice_user);
-    }
-    g_autoptr(KestrelConfig) config = catalog ? read_config(task, catalog, error) : NULL;
+    g_autoptr(KestrelCatalog) catalog = NULL;
+    g_autoptr(KestrelConfig) config = prepare(task, &catalog, error);
     if (!kestrel_comm_agree(task->comm, config != NULL, error) || !config) {
         return FALSE;
     }
@@ -323,37 +339,77 @@ static gboolean run(KestrelTask *task, GError **error) {
     return kestrel_comm_agree(task->comm, !*error, error);
 }
 
-gboolean kestrel_task_run(KestrelTask *task, GError **error) {
-    clear_result(task);
-    /* The host program's locale must not put decimal commas into tables and messages. */
-    locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
-    locale_t host = uselocale(plain);
-    GError *cause = NULL;
-    const gboolean ok = run(task, &cause);
-    uselocale(host);
-    freelocale(plain);
-    if (!ok) {
-        /* An error from a library is a failure of the system. */
-        kestrel_fail(error, cause->domain == KESTREL_ERROR ? cause->code : KESTREL_ERROR_SYSTEM,
-                     "%s", cause->message);
-    }
-    g_clear_error(&cause);
-    return ok;
+/* The host program's locale must not put decimal commas into tables and messages. */
+static locale_t enter(void) {
+    return uselocale(newlocale(LC_ALL_MASK, "C", NULL));
 }
 
-JsonObject *kestrel_result_plot(const char *folder, GError **error) {
+/* Takes `cause`, and returns whether there is none. */
+static gboolean leave(locale_t host, GError *cause, GError **error) {
+    freelocale(uselocale(host));
+    if (!cause) {
+        return TRUE;
+    }
+    /* An error from a library is a failure of the system. */
+    kestrel_fail(error, cause->domain == KESTREL_ERROR ? cause->code : KESTREL_ERROR_SYSTEM, "%s",
+                 cause->message);
+    g_error_free(cause);
+    return FALSE;
+}
+
+gboolean kestrel_task_run(KestrelTask *task, GError **error) {
+    clear_result(task);
+    locale_t host = enter();
+    GError *cause = NULL;
+    run(task, &cause);
+    g_atomic_int_set(&task->stopped, FALSE);
+    return leave(host, cause, error);
+}
+
+char *kestrel_task_matrices(const KestrelTask *task, GError **error) {
+    locale_t host = enter();
+    GError *cause = NULL;
+    g_autoptr(KestrelCatalog) catalog = NULL;
+    g_autoptr(KestrelConfig) config = prepare(task, &catalog, &cause);
+    g_autoptr(JsonObject) matrices = config ? kestrel_problem_matrices(config, &cause) : NULL;
+    return leave(host, cause, error) ? kestrel_json_to_text(matrices, FALSE) : NULL;
+}
+
+static JsonObject *plot_stored(const char *folder, KestrelPlotPurpose purpose, GError **error) {
     g_autoptr(JsonObject) summary = kestrel_output_read_summary(folder, error);
     if (!summary) {
         return NULL;
     }
-    JsonNode *node = json_object_get_member(summary, "command");
-    const char *name = node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_string(node) : NULL;
+    const char *name = kestrel_json_get_text(summary, "command");
     const KestrelCommand *command = name ? kestrel_command_find(name) : NULL;
     if (!command || !command->plot) {
         kestrel_fail(error, KESTREL_ERROR_INPUT, "%s: a result of \"%s\" has nothing to draw",
                      folder, name ? name : "");
         return NULL;
     }
-    const gboolean ok = command->plot(folder, summary, error) && kestrel_plot_render(folder, error);
-    return ok ? g_steal_pointer(&summary) : NULL;
+    /* Release 1 stored no caption. One can be had if the plugins are at hand. */
+    if (!json_object_has_member(summary, "problem")) {
+        g_autofree char *path = g_build_filename(folder, "config.ini", NULL);
+        g_autoptr(KestrelTask) task = kestrel_task_new(name, path);
+        g_autoptr(GError) ignored = NULL;
+        g_autoptr(KestrelCatalog) catalog = NULL;
+        g_autoptr(KestrelConfig) config = prepare(task, &catalog, &ignored);
+        if (config) {
+            kestrel_problem_describe(config, command, summary);
+        }
+    }
+    kestrel_plot_set_purpose(summary, purpose);
+    return command->plot(folder, summary, error) ? g_steal_pointer(&summary) : NULL;
+}
+
+JsonObject *kestrel_result_plot(const char *folder, GError **error) {
+    g_autoptr(JsonObject) summary = plot_stored(folder, KESTREL_PLOT_ALL, error);
+    return summary && kestrel_plot_render(folder, error) ? g_steal_pointer(&summary) : NULL;
+}
+
+char *kestrel_result_figures(const char *folder, GError **error) {
+    locale_t host = enter();
+    GError *cause = NULL;
+    g_autoptr(JsonObject) summary = plot_stored(folder, KESTREL_PLOT_DESCRIBE, &cause);
+    return leave(host, cause, error) ? kestrel_json_to_text(summary, FALSE) : NULL;
 }

@@ -257,8 +257,10 @@ static gboolean plot(const char *folder, JsonObject *summary, GError **error) {
                                       "growth rate",
                                       .log_y = positive && ratio > 10,
                                       .curves = curves,
-                                      .count = G_N_ELEMENTS(curves)};
-    return kestrel_plot_draw(folder, &profile_plot, error);
+                                      .count = G_N_ELEMENTS(curves),
+                                      .x_unit = KESTREL_UNIT_LENGTH,
+                                      .y_unit = KESTREL_UNIT_RATE};
+    return kestrel_plot_draw(folder, summary, &profile_plot, error);
 }
 
 const KestrelCommand kestrel_estimate_command = {

@@ -19,8 +19,11 @@ typedef struct {
 
 typedef struct {
     const char *folder;
+    JsonObject *summary;
     GArray *curves;
     GStringChunk *texts;
+    const char *x_label;
+    const char *const *x_names;
 } Figure;
 
 static const char *keep(Figure *figure, char *text) {
@@ -34,29 +37,53 @@ static void add_curve(Figure *figure, KestrelCurve curve) {
     g_array_append_val(figure->curves, curve);
 }
 
+static KestrelUnit unit_of(const char *key) {
+    return g_str_has_prefix(key, "domain.range.") || g_str_equal(key, "run.end_time")
+               ? KESTREL_UNIT_LENGTH
+               : KESTREL_UNIT_NONE;
+}
+
 /* Draws the curves that were added, and starts anew. */
 static gboolean draw(Figure *figure, KestrelPlot plot, GError **error) {
     plot.curves = &g_array_index(figure->curves, KestrelCurve, 0);
     plot.count = figure->curves->len;
-    plot.x_label = plot.curves[0].x;
-    const gboolean ok = kestrel_plot_draw(figure->folder, &plot, error);
+    plot.x_names = figure->x_names;
+    plot.x_label = figure->x_names ? figure->x_label : plot.curves[0].x;
+    plot.x_unit = unit_of(plot.curves[0].x);
+    plot.y_unit = plot.y_label ? unit_of(plot.y_label) : KESTREL_UNIT_RATE;
+    plot.y_label = plot.y_label ? plot.y_label : RATE;
+    const gboolean ok = kestrel_plot_draw(figure->folder, figure->summary, &plot, error);
     g_array_set_size(figure->curves, 0);
     return ok;
 }
 
-static void add_marks(Figure *figure, const char *x, const char *measure) {
-    add_curve(figure,
-              (KestrelCurve){.x = x,
-                             .y = measure,
-                             .title = keep(figure, g_strconcat(measure, ", unconverged", NULL)),
-                             .style = KESTREL_POINTS,
-                             .where = keep(figure, g_strconcat(measure, "_status", NULL)),
-                             .equals = "unconverged"});
+static const char *column(Figure *figure, const char *measure, const char *suffix) {
+    return keep(figure, g_strconcat(measure, suffix, NULL));
 }
 
-static void add_measure(Figure *figure, const char *x, const char *measure, KestrelStyle style) {
-    add_curve(figure, (KestrelCurve){.x = x, .y = measure, .title = measure, .style = style});
-    add_marks(figure, x, measure);
+/* The curve of a measure, with its errors and without its unconverged cases. */
+static void add_converged(Figure *figure, const char *measure, KestrelCurve curve) {
+    curve.error = column(figure, measure, "_error");
+    curve.status = column(figure, measure, "_status");
+    add_curve(figure, curve);
+}
+
+static void add_unconverged(Figure *figure, const char *measure, KestrelCurve curve) {
+    curve.title = column(figure, measure, ", unconverged");
+    curve.where = column(figure, measure, "_status");
+    curve.equals = "unconverged";
+    add_curve(figure, curve);
+}
+
+static void add_measure(Figure *figure, const char *x, const char *measure, gboolean joined) {
+    KestrelCurve curve = {.x = x,
+                          .y = measure,
+                          .title = measure,
+                          .style = joined ? KESTREL_LINES_POINTS : KESTREL_POINTS,
+                          .look = 1 + (int)figure->curves->len / 2};
+    add_converged(figure, measure, curve);
+    curve.style = KESTREL_CROSSES;
+    add_unconverged(figure, measure, curve);
 }
 
 /* A curve along `along` for each value of `across`. Its rows are chosen by the table's own text,
@@ -68,38 +95,44 @@ static gboolean add_family(Figure *figure, const Axis *along, const Axis *across
     if (!sheet) {
         return FALSE;
     }
-    const int column = kestrel_csv_table_column(sheet, across->key);
+    const int key = kestrel_csv_table_column(sheet, across->key);
     for (guint i = 0; i < across->count; i++) {
         const size_t row = i * across->stride;
         const char *cell =
-            row < kestrel_csv_table_rows(sheet) ? kestrel_csv_table_text(sheet, row, column) : "";
+            row < kestrel_csv_table_rows(sheet) ? kestrel_csv_table_text(sheet, row, key) : "";
         const char *value =
             keep(figure, kestrel_sweep_cell(json_array_get_element(across->values, i)));
-        add_curve(figure, (KestrelCurve){
-                              .x = along->key,
-                              .y = measure,
-                              .title = keep(figure, g_strconcat(across->key, " = ", value, NULL)),
-                              .style = KESTREL_LINES_POINTS,
-                              .where = across->key,
-                              .equals = keep(figure, g_strdup(cell))});
+        add_converged(
+            figure, measure,
+            (KestrelCurve){.x = along->key,
+                           .y = measure,
+                           .title = keep(figure, g_strconcat(across->key, " = ", value, NULL)),
+                           .style = KESTREL_LINES_POINTS,
+                           .where = across->key,
+                           .equals = keep(figure, g_strdup(cell))});
     }
-    add_marks(figure, along->key, measure);
+    add_unconverged(
+        figure, measure,
+        (KestrelCurve){
+            .x = along->key, .y = measure, .style = KESTREL_CROSSES, .look = KESTREL_BLACK});
     return TRUE;
 }
 
 static gboolean draw_map(Figure *figure, const Axis axes[2], const char *measure, GError **error) {
-    add_curve(figure, (KestrelCurve){.x = axes[0].key, .y = axes[1].key, .z = measure});
-    add_curve(figure, (KestrelCurve){.x = axes[0].key,
-                                     .y = axes[1].key,
-                                     .title = "unconverged",
-                                     .style = KESTREL_POINTS,
-                                     .where = keep(figure, g_strconcat(measure, "_status", NULL)),
-                                     .equals = "unconverged"});
+    KestrelCurve curve = {.x = axes[0].key, .y = axes[1].key, .z = measure, .look = 2};
+    add_curve(figure, curve);
+    curve.style = KESTREL_ZERO_LINE;
+    curve.title = "zero growth";
+    add_converged(figure, measure, curve);
+    curve.style = KESTREL_CROSSES;
+    curve.z = NULL;
+    add_unconverged(figure, measure, curve);
     return draw(figure,
                 (KestrelPlot){.name = keep(figure, g_strconcat("map-", measure, NULL)),
                               .title = keep(figure, g_strconcat("Growth rate by ", measure, NULL)),
                               .y_label = axes[1].key,
-                              .z_label = RATE},
+                              .z_label = RATE,
+                              .z_unit = KESTREL_UNIT_RATE},
                 error);
 }
 
@@ -140,12 +173,11 @@ static gboolean draw_measure(Figure *figure, const GArray *list, const char *x, 
             return FALSE;
         }
     } else {
-        add_measure(figure, x, measure, list->len == 1 ? KESTREL_LINES_POINTS : KESTREL_POINTS);
+        add_measure(figure, x, measure, list->len == 1 && !g_str_equal(x, "case"));
     }
     return draw(figure,
                 (KestrelPlot){.name = keep(figure, g_strconcat("sweep-", measure, NULL)),
-                              .title = keep(figure, g_strconcat("Growth rate by ", measure, NULL)),
-                              .y_label = RATE},
+                              .title = keep(figure, g_strconcat("Growth rate by ", measure, NULL))},
                 error);
 }
 
@@ -153,9 +185,17 @@ gboolean kestrel_sweep_plot(const char *folder, JsonObject *summary, GError **er
     g_autoptr(GArray) axes = varying_axes(summary);
     g_autoptr(GArray) curves = g_array_new(FALSE, FALSE, sizeof(KestrelCurve));
     g_autoptr(GStringChunk) texts = g_string_chunk_new(256);
-    Figure figure = {folder, curves, texts};
+    Figure figure = {folder, summary, curves, texts};
     const Axis *first = axes->len > 0 ? &g_array_index(axes, Axis, 0) : NULL;
     const char *x = first && first->numeric ? first->key : "case";
+    const char *names[MOST_CURVES + 1] = {0};
+    if (first && axes->len == 1 && !first->numeric && first->count <= MOST_CURVES) {
+        for (guint i = 0; i < first->count; i++) {
+            names[i] = keep(&figure, kestrel_sweep_cell(json_array_get_element(first->values, i)));
+        }
+        figure.x_label = first->key;
+        figure.x_names = names;
+    }
     JsonArray *measures = kestrel_json_array(summary, "measures");
     const guint count = json_array_get_length(measures);
     for (guint m = 0; m < count; m++) {
@@ -167,8 +207,8 @@ gboolean kestrel_sweep_plot(const char *folder, JsonObject *summary, GError **er
         return TRUE;
     }
     for (guint m = 0; m < count; m++) {
-        add_measure(&figure, x, json_array_get_string_element(measures, m), KESTREL_LINES_POINTS);
+        add_measure(&figure, x, json_array_get_string_element(measures, m),
+                    !g_str_equal(x, "case"));
     }
-    return draw(&figure, (KestrelPlot){.name = "sweep", .title = "Growth rates", .y_label = RATE},
-                error);
+    return draw(&figure, (KestrelPlot){.name = "sweep", .title = "Growth rates"}, error);
 }

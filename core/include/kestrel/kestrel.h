@@ -39,6 +39,7 @@ typedef enum {
     KESTREL_TASK_RESUME = 1U << 1U, /* continue it */
     /* With a NULL folder, use results/CONFIG-COMMAND if the command has results to keep. */
     KESTREL_TASK_NAME_FOLDER = 1U << 2U,
+    KESTREL_TASK_NO_PLOTS = 1U << 3U, /* store the result, but draw nothing */
 } KestrelTaskFlags;
 
 /* Without a folder, a task stores nothing. `flags` combines KestrelTaskFlags. */
@@ -55,6 +56,8 @@ KESTREL_EXPORT void kestrel_task_on_notice(KestrelTask *task, KestrelNoticeFunc 
  * KESTREL_ERROR_STOPPED. */
 KESTREL_EXPORT void kestrel_task_on_stop(KestrelTask *task, KestrelStopFunc should_stop,
                                          void *user);
+/* Asks the same of the present run, or else of the next. Any thread may call it. */
+KESTREL_EXPORT void kestrel_task_stop(KestrelTask *task);
 
 /* Reads the config, executes the command, stores the result and draws it. The error's code is the
  * exit code of the command. It may be called again, and reads the plugins anew each time. OpenBLAS
@@ -71,6 +74,16 @@ KESTREL_EXPORT const char *kestrel_task_table(const KestrelTask *task);
 KESTREL_EXPORT double kestrel_task_number(const KestrelTask *task, const char *key);
 /* Where the result is stored. */
 KESTREL_EXPORT const char *kestrel_task_folder(const KestrelTask *task);
+
+/* The system ∂_t δu + A^k ∂_k δu = F δu of the task's config, without running its command, at the
+ * place that analyze.at gives. The JSON object has "components", "time", "point", "normal" (dx or
+ * dr), and in row-major order "A" (for x, y and z in turn), "F" and the symmetrizer "S". Free it
+ * with g_free. */
+KESTREL_EXPORT char *kestrel_task_matrices(const KestrelTask *task, GError **error);
+
+/* The summary of a stored result, with a list "figures" that says what `kestrel plot` would draw:
+ * titles, axes and the numbers of each curve. It writes nothing. Free it with g_free. */
+KESTREL_EXPORT char *kestrel_result_figures(const char *folder, GError **error);
 
 /* The whole `kestrel` command, from its words, which end with NULL, to its exit code. Unlike the
  * rest of the library, it prints, handles signals and may start MPI. Call it once. */

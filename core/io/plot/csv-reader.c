@@ -1,7 +1,6 @@
 #include "io/plot/csv-reader.h"
 
 #include <math.h>
-#include <string.h>
 
 struct KestrelCsvTable {
     char *text;       /* cut into cells in place */
@@ -66,7 +65,7 @@ size_t kestrel_csv_table_rows(const KestrelCsvTable *table) {
 
 int kestrel_csv_table_column(const KestrelCsvTable *table, const char *name) {
     for (guint c = 0; c < g_array_index(table->starts, guint, 1); c++) {
-        if (strcmp(table->cells->pdata[c], name) == 0) {
+        if (g_strcmp0(table->cells->pdata[c], name) == 0) {
             return (int)c;
         }
     }

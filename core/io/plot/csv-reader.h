@@ -12,7 +12,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelCsvTable, kestrel_csv_table_free)
 
 /* Without the header. */
 size_t kestrel_csv_table_rows(const KestrelCsvTable *table);
-/* -1 if there is none. */
+/* -1 if there is none, as for NULL. */
 int kestrel_csv_table_column(const KestrelCsvTable *table, const char *name);
 /* "" beyond the end of the row. */
 const char *kestrel_csv_table_text(const KestrelCsvTable *table, size_t row, int column);

@@ -9,18 +9,40 @@ enum { STRETCHES = 4000 };
 
 typedef struct {
     double value[3];
+    double error;
     gboolean shown;
     gboolean after_gap;
 } Point;
 
+static void add_point(GArray *points, const KestrelPlot *plot, Point point, gboolean *gap) {
+    /* gnuplot overflows on a range near the limits of floating point. */
+    const gboolean placed = point.value[0] > (plot->log_x ? 1e-300 : -1e300) &&
+                            point.value[1] > (plot->log_y ? 1e-300 : -1e300) &&
+                            point.value[0] < 1e300 && point.value[1] < 1e300;
+    point.error = point.error < 1e300 ? point.error : 0;
+    point.after_gap = *gap;
+    point.shown = placed && fabs(point.value[2]) < 1e300;
+    *gap = !point.shown;
+    if (placed) {
+        g_array_append_val(points, point);
+    }
+}
+
 static GArray *select_points(const KestrelCsvTable *table, const KestrelPlot *plot,
                              const KestrelCurve *curve) {
-    const int x = kestrel_csv_table_column(table, curve->x);
-    const int y = kestrel_csv_table_column(table, curve->y);
-    const int z = curve->z ? kestrel_csv_table_column(table, curve->z) : -1;
-    const int where = curve->where ? kestrel_csv_table_column(table, curve->where) : -1;
     GArray *points = g_array_new(FALSE, FALSE, sizeof(Point));
     gboolean gap = TRUE;
+    if (!curve->file) {
+        add_point(points, plot, (Point){{curve->ends[0][0], curve->ends[0][1]}}, &gap);
+        add_point(points, plot, (Point){{curve->ends[1][0], curve->ends[1][1]}}, &gap);
+        return points;
+    }
+    const int x = kestrel_csv_table_column(table, curve->x);
+    const int y = kestrel_csv_table_column(table, curve->y);
+    const int z = kestrel_csv_table_column(table, curve->z);
+    const int where = kestrel_csv_table_column(table, curve->where);
+    const int error = kestrel_csv_table_column(table, curve->error);
+    const int status = kestrel_csv_table_column(table, curve->status);
     for (size_t row = 0; row < kestrel_csv_table_rows(table); row++) {
         if (curve->where &&
             g_strcmp0(kestrel_csv_table_text(table, row, where), curve->equals) != 0) {
@@ -29,16 +51,11 @@ static GArray *select_points(const KestrelCsvTable *table, const KestrelPlot *pl
         Point point = {{kestrel_csv_table_real(table, row, x),
                         kestrel_csv_table_real(table, row, y),
                         curve->z ? kestrel_csv_table_real(table, row, z) : 0},
-                       .after_gap = gap};
-        /* gnuplot overflows on a range near the limits of floating point. */
-        const gboolean placed = point.value[0] > (plot->log_x ? 1e-300 : -1e300) &&
-                                point.value[1] > (plot->log_y ? 1e-300 : -1e300) &&
-                                point.value[0] < 1e300 && point.value[1] < 1e300;
-        point.shown = placed && fabs(point.value[2]) < 1e300;
-        gap = !point.shown;
-        if (placed) {
-            g_array_append_val(points, point);
+                       kestrel_csv_table_real(table, row, error)};
+        if (curve->status && strcmp(kestrel_csv_table_text(table, row, status), "ok") != 0) {
+            point.value[curve->z ? 2 : 1] = NAN;
         }
+        add_point(points, plot, point, &gap);
     }
     return points;
 }
@@ -79,10 +96,19 @@ static void append_values(GString *data, const Point *point, int count) {
     }
 }
 
-/* A cell reaches half way to its neighbours. */
-static void append_edges(GString *data, GArray *grid, double value, gboolean logarithmic) {
+static guint level_of(GArray *grid, double value) {
     guint i = 0;
     g_array_binary_search(grid, &value, compare_reals, &i);
+    return i;
+}
+
+static gboolean is_grid(const GArray *points, const GArray *x, const GArray *y) {
+    return x->len > 1 && y->len > 1 && (double)x->len * y->len < 2.0 * points->len;
+}
+
+/* A cell reaches half way to its neighbours. */
+static void append_edges(GString *data, GArray *grid, double value, gboolean logarithmic) {
+    const guint i = level_of(grid, value);
     for (int side = -1; side <= 1; side += 2) {
         const gboolean outermost = side < 0 ? i == 0 : i + 1 == grid->len;
         const double step = outermost ? -0.5 : 0.5;
@@ -97,7 +123,7 @@ static void write_map(const GArray *points, const KestrelPlot *plot, KestrelCurv
     g_autoptr(GArray) x = levels(points, 0);
     g_autoptr(GArray) y = levels(points, 1);
     g_autoptr(GArray) z = levels(points, 2);
-    trace->cells = x->len > 1 && y->len > 1 && (double)x->len * y->len < 2.0 * points->len;
+    trace->cells = is_grid(points, x, y);
     trace->bulk[0] = g_array_index(z, double, z->len / 10);
     trace->bulk[1] = g_array_index(z, double, z->len - 1 - z->len / 10);
     for (guint i = 0; i < points->len; i++) {
@@ -111,6 +137,69 @@ static void write_map(const GArray *points, const KestrelPlot *plot, KestrelCurv
             g_string_append_c(data, '\n');
         }
     }
+}
+
+/* Joins the places on the sides of a rectangle at which z, taken as linear, turns positive. A z
+ * within its error of 0 counts as 0, unless that error is too large to place the line. Returns the
+ * number of ends. */
+static size_t cross_rectangle(const Point *const corners[4], GString *data) {
+    double z[4];
+    double largest = 0;
+    double doubt = 0;
+    for (int k = 0; k < 4; k++) {
+        if (!corners[k]) {
+            return 0;
+        }
+        z[k] = fabs(corners[k]->value[2]) > corners[k]->error ? corners[k]->value[2] : 0;
+        largest = fmax(largest, fabs(z[k]));
+        doubt = fmax(doubt, z[k] == 0 ? corners[k]->error : 0);
+    }
+    if (doubt > largest / 2) {
+        return 0;
+    }
+    const double middle = z[0] + z[1] + z[2] + z[3];
+    size_t ends = 0;
+    /* At a saddle, the corners that are on the side of the middle stay connected. */
+    const int first = (middle > 0) != (z[0] > 0) ? 3 : 0;
+    for (int side = first; side < first + 4; side++) {
+        const int a = side % 4;
+        const int b = (side + 1) % 4;
+        if ((z[a] > 0) != (z[b] > 0)) {
+            const double share = z[a] / (z[a] - z[b]);
+            for (int axis = 0; axis < 2; axis++) {
+                const double from = corners[a]->value[axis];
+                append_real(data, from + share * (corners[b]->value[axis] - from));
+            }
+            g_string_append(data, ++ends % 2 ? "\n" : "\n\n");
+        }
+    }
+    return ends;
+}
+
+static size_t write_zero_line(const GArray *points, GString *data) {
+    g_autoptr(GArray) x = levels(points, 0);
+    g_autoptr(GArray) y = levels(points, 1);
+    if (!is_grid(points, x, y)) {
+        return 0;
+    }
+    const size_t width = x->len;
+    g_autofree const Point **grid = g_new0(const Point *, width * y->len);
+    for (guint i = 0; i < points->len; i++) {
+        const Point *point = &g_array_index(points, Point, i);
+        grid[level_of(y, point->value[1]) * width + level_of(x, point->value[0])] =
+            point->shown ? point : NULL;
+    }
+    size_t ends = 0;
+    for (size_t i = 0; i < width * (y->len - 1); i++) {
+        if (i % width + 1 < width) {
+            ends += cross_rectangle(
+                (const Point *[]){grid[i], grid[i + 1], grid[i + 1 + width], grid[i + width]},
+                data);
+        }
+    }
+    /* A third empty line would start another block. */
+    g_string_truncate(data, data->len - (ends > 0));
+    return ends;
 }
 
 static void write_line(const GArray *points, gboolean thin, KestrelCurveData *trace,
@@ -130,6 +219,9 @@ static void write_line(const GArray *points, gboolean thin, KestrelCurveData *tr
         for (guint i = start; i < end; i++) {
             if (i == low || i == high || p[i].after_gap || (last && i + 1 == end)) {
                 append_values(data, &p[i], 2);
+                if (trace->errors) {
+                    append_real(data, p[i].error);
+                }
                 g_string_append_c(data, '\n');
             }
         }
@@ -139,20 +231,26 @@ static void write_line(const GArray *points, gboolean thin, KestrelCurveData *tr
 KestrelCurveData kestrel_curve_data_write(const KestrelCsvTable *table, const KestrelPlot *plot,
                                           const KestrelCurve *curve, GString *data) {
     g_autoptr(GArray) points = select_points(table, plot, curve);
-    KestrelCurveData trace = {0};
+    KestrelCurveData trace = {.lower = {INFINITY, INFINITY, INFINITY},
+                              .upper = {-INFINITY, -INFINITY, -INFINITY}};
     for (guint i = 0; i < points->len; i++) {
         const Point *point = &g_array_index(points, Point, i);
         for (int axis = 0; point->shown && axis < 3; axis++) {
             const double value = point->value[axis];
-            trace.lower[axis] = trace.points ? fmin(trace.lower[axis], value) : value;
-            trace.upper[axis] = trace.points ? fmax(trace.upper[axis], value) : value;
+            const double bar = axis == 1 && !curve->z ? point->error : 0;
+            trace.lower[axis] = fmin(trace.lower[axis], value - bar);
+            trace.upper[axis] = fmax(trace.upper[axis], value + bar);
+            trace.fractional[axis] |= value != round(value) || bar > 0;
+            trace.errors |= bar > 0;
         }
         trace.points += point->shown ? 1 : 0;
     }
-    if (trace.points > 0 && curve->z) {
+    if (curve->style == KESTREL_ZERO_LINE) {
+        trace.points = write_zero_line(points, data);
+    } else if (trace.points > 0 && curve->z) {
         write_map(points, plot, &trace, data);
     } else if (trace.points > 0) {
-        write_line(points, curve->style != KESTREL_POINTS, &trace, data);
+        write_line(points, curve->style <= KESTREL_DASHES, &trace, data);
     }
     return trace;
 }

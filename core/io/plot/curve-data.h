@@ -7,9 +7,11 @@
 #include "io/plot/plot.h"
 
 typedef struct {
-    size_t points;     /* how many can be shown */
-    gboolean isolated; /* whether a line would miss one, which has no neighbour */
-    gboolean cells;    /* whether it is a map on a grid: x, y, z, left, right, bottom, top */
+    size_t points;          /* how many can be shown */
+    gboolean isolated;      /* whether a line would miss one, which has no neighbour */
+    gboolean cells;         /* whether it is a map on a grid: x, y, z, left, right, bottom, top */
+    gboolean errors;        /* whether x and y are followed by the error of y */
+    gboolean fractional[3]; /* whether some x, y or z is not whole */
     double lower[3], upper[3]; /* the range of x, y and z */
     double bulk[2];            /* the range of z without its outliers */
 } KestrelCurveData;
