@@ -5,6 +5,11 @@ project('kestrel', 'c',
                     'pkgconfig.relocatable=true'],
 )
 
+if get_option('wheel')
+  subdir('python')
+  subdir_done()
+endif
+
 cc = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE',
@@ -59,6 +64,7 @@ kestrel = executable('kestrel', 'core/app/cli/main.c',
 )
 
 subdir('kit')
+subdir('python')
 if get_option('tests').allowed()
   subdir('tests')
 endif
