@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MultipleLocator
+from matplotlib.ticker import LogLocator, MultipleLocator, NullLocator
 
 from ._storage import Array
 
-_LAYOUT: dict[str, Any] = {"figsize": (7.2, 4.8), "layout": "constrained"}
+_LAYOUT: dict[str, Any] = {"figsize": (7.6, 5.2), "layout": "constrained"}
 _SHAPES = "os^Dvp"
 _LINES: dict[str, dict[str, Any]] = {
     "lines": {},
@@ -42,15 +42,19 @@ def _columns(numbers: str) -> Array:
 
 def _draw_map(ax: Axes, columns: Array, figure: dict[str, Any]) -> None:
     x, y, z, *edges = columns
-    colours = Normalize(*figure["axes"][2]["range"])
+    stops = [(stop["place"], stop["colour"]) for stop in figure["palette"]]
+    colours = {
+        "norm": Normalize(*figure["axes"][2]["range"]),
+        "cmap": LinearSegmentedColormap.from_list("growth", stops, 4096),
+    }
     if edges:
         left, right, bottom, top = edges
         corners = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
-        shown = PolyCollection(corners.transpose(2, 0, 1), array=z, norm=colours, edgecolor="face")
+        shown = PolyCollection(corners.transpose(2, 0, 1), array=z, edgecolor="face", **colours)
         ax.add_collection(shown)
         ax.set(xlim=(left.min(), right.max()), ylim=(bottom.min(), top.max()))
     else:
-        shown = ax.scatter(x, y, c=z, norm=colours, s=14)
+        shown = ax.scatter(x, y, c=z, s=14, **colours)
     label = _plain(figure["axes"][2]["label"])
     ax.figure.colorbar(shown, ax=ax, label=label, extend="both" if figure["clipped"] else "neither")
 
@@ -68,10 +72,16 @@ def _draw_curve(ax: Axes, columns: Array, curve: dict[str, Any], colour: str | N
 def _set_axes(ax: Axes, figure: dict[str, Any]) -> None:
     for name, axis, zero in zip("xy", figure["axes"], (ax.axvline, ax.axhline)):
         ax.set(**{f"{name}label": _plain(axis["label"])})
+        ticks = getattr(ax, f"{name}axis")
         if axis["logarithmic"]:
             ax.set(**{f"{name}scale": "log"})
+            lower, upper = ticks.get_data_interval()
+            if upper < 100 * lower:
+                ticks.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+                ticks.set_major_formatter("{x:g}")
+                ticks.set_minor_locator(NullLocator())
         if axis["whole"]:
-            getattr(ax, f"{name}axis").set_major_locator(MultipleLocator(1))
+            ticks.set_major_locator(MultipleLocator(1))
         if axis["zero"]:
             zero(0, color="#777777", linewidth=0.8, zorder=1)
     if names := figure.get("x_names"):
@@ -95,11 +105,14 @@ def draw(figure: dict[str, Any], ax: Axes | None) -> Axes:
     title = _plain(f"{figure['title']}\n{figure['caption']}".strip())
     # A title that names one problem would be wrong for two.
     ax.set_title(title if not overlay or ax.get_title() == title else "", fontsize="medium")
-    if figure["curves"][0]["style"] != "map":
+    count = len(ax.get_legend_handles_labels()[1])
+    if "palette" not in figure:
         ax.grid(color="#e4e4e4")
         ax.set_axisbelow(True)
-    if count := len(ax.get_legend_handles_labels()[1]):
-        ax.legend(fontsize="small", ncol=1 + count // 9)
+    if count:
+        # Outside, so that it hides no data, and its markers are not taken for data.
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "frameon": False}
+        ax.legend(fontsize="small", ncol=4 if count <= 4 or count > 6 else 2, **below)
     return ax
 
 

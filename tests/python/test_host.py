@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -169,3 +170,9 @@ def test_pip_installs_a_package_that_needs_no_source(tmp_path, source):
     shell("bash", "-ec", "\n".join(made["commands"]), cwd=tmp_path)
     program = "import kestrel; kestrel.verify('example.ini', plugin_path='build', threads=1)"
     shell(python, "-c", program, cwd=tmp_path / "mine")
+
+
+def test_the_examples_of_the_manual_run(tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    shell(sys.executable, "-c", "\n".join(blocks), env=ENVIRONMENT, cwd=tmp_path)
+    assert (tmp_path / "shape.pdf").read_bytes().startswith(b"%PDF")

@@ -119,7 +119,7 @@ static gboolean add_family(Figure *figure, const Axis *along, const Axis *across
 }
 
 static gboolean draw_map(Figure *figure, const Axis axes[2], const char *measure, GError **error) {
-    KestrelCurve curve = {.x = axes[0].key, .y = axes[1].key, .z = measure, .look = 2};
+    KestrelCurve curve = {.x = axes[0].key, .y = axes[1].key, .z = measure, .look = KESTREL_BLACK};
     add_curve(figure, curve);
     curve.style = KESTREL_ZERO_LINE;
     curve.title = "zero growth";

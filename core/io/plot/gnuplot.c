@@ -140,6 +140,9 @@ static void append_axis(GString *script, const KestrelDrawing *drawing, int inde
             g_string_append_printf(script, "set format %s \"10^{%%T}\"\n", name);
         }
     }
+    if (upper - lower < 1e-3 * fabs(upper)) {
+        g_string_append_printf(script, "set format %s \"%%.12g\"\n", name);
+    }
     if (axis->whole) {
         g_string_append_printf(script, "set %stics 1\n", name);
     }
@@ -171,9 +174,13 @@ static void append_names(GString *script, const char *const *names) {
 static void append_colours(GString *script, const KestrelDrawing *drawing) {
     const KestrelDrawnAxis *axis = &drawing->axes[2];
     append_text_setting(script, "cblabel", axis->label, "");
-    g_string_append(script, "set palette defined (0 \"#46327e\", 1 \"#33608d\", 2 \"#21918c\", "
-                            "3 \"#6ccb5f\", 4 \"#fbe72a\")\n"
-                            "set style fill solid 1 border\n");
+    g_string_append(script, "set style fill solid 1 border\nset palette defined (");
+    for (const KestrelColourStop *stop = drawing->palette; stop->colour; stop++) {
+        char place[G_ASCII_DTOSTR_BUF_SIZE];
+        g_string_append_printf(script, "%s \"%s\"%s",
+                               g_ascii_formatd(place, sizeof place, "%.6g", stop->place),
+                               stop->colour, stop[1].colour ? ", " : ")\n");
+    }
     if (!append_flat_range(script, "cb", axis->lower, axis->upper)) {
         append_range(script, "cb", axis->lower, axis->upper);
     }

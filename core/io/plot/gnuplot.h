@@ -23,10 +23,16 @@ typedef struct {
 } KestrelDrawnAxis;
 
 typedef struct {
+    double place; /* from 0 to 1, along the range of colours */
+    const char *colour;
+} KestrelColourStop;
+
+typedef struct {
     const KestrelPlot *plot;
     char *caption;
-    GArray *curves;           /* of KestrelDrawnCurve */
-    KestrelDrawnAxis axes[3]; /* x, y and the colour */
+    GArray *curves;               /* of KestrelDrawnCurve */
+    KestrelDrawnAxis axes[3];     /* x, y and the colour */
+    KestrelColourStop palette[5]; /* ends with {0} */
     gboolean map, cells, marked;
     gboolean clipped; /* whether the range of colours leaves outliers out */
 } KestrelDrawing;

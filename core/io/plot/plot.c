@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { CAPTION_WIDTH = 96, MOST_WHOLE_TICKS = 12 };
+enum { CAPTION_WIDTH = 90, MOST_WHOLE_TICKS = 12 };
 
 /* Okabe and Ito's colours, which colour-blind readers can tell apart. */
 static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
@@ -32,6 +32,25 @@ static void clear_drawing(KestrelDrawing *drawing) {
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(KestrelDrawing, clear_drawing)
 
+/* Blue for decay and red for growth, each over its own range. Neither range is so short that it
+ * could hold rounding error alone. */
+static void choose_palette(KestrelColourStop *stop, KestrelDrawnAxis *axis) {
+    double zero = axis->upper > 0 ? 0 : 1;
+    if (axis->lower < 0 && axis->upper > 0) {
+        axis->lower = fmin(axis->lower, -axis->upper / 30);
+        axis->upper = fmax(axis->upper, -axis->lower / 30);
+        zero = axis->lower / (axis->lower - axis->upper);
+    }
+    if (zero > 0) {
+        *stop++ = (KestrelColourStop){0, "#4575b4"};
+    }
+    *stop++ = (KestrelColourStop){zero, "#ffffcf"};
+    if (zero < 1) {
+        *stop++ = (KestrelColourStop){(1 + 2 * zero) / 3, "#fdae61"};
+        *stop = (KestrelColourStop){1, "#c5221f"};
+    }
+}
+
 /* A pole would otherwise take up all the colours. */
 static void choose_colours(KestrelDrawing *drawing, const KestrelCurveData *data) {
     const double width = data->bulk[1] - data->bulk[0];
@@ -40,6 +59,7 @@ static void choose_colours(KestrelDrawing *drawing, const KestrelCurveData *data
     drawing->clipped = width > 0 && data->upper[2] - data->lower[2] > 2 * (upper - lower);
     drawing->axes[2].lower = drawing->clipped ? lower : data->lower[2];
     drawing->axes[2].upper = drawing->clipped ? upper : data->upper[2];
+    choose_palette(drawing->palette, &drawing->axes[2]);
 }
 
 static void add_curve(KestrelDrawing *drawing, const KestrelCsvTable *table,
@@ -135,6 +155,11 @@ static void describe(const KestrelDrawing *drawing, JsonObject *figure) {
     json_object_set_boolean_member(figure, "clipped", drawing->clipped);
     for (const char *const *name = drawing->plot->x_names; name && *name; name++) {
         json_array_add_string_element(kestrel_json_array(figure, "x_names"), *name);
+    }
+    for (const KestrelColourStop *stop = drawing->palette; stop->colour; stop++) {
+        JsonObject *object = add_object(figure, "palette");
+        kestrel_json_set_real(object, "place", stop->place);
+        json_object_set_string_member(object, "colour", stop->colour);
     }
     for (const KestrelDrawnAxis *axis = drawing->axes; axis < drawing->axes + 3; axis++) {
         JsonObject *object = add_object(figure, "axes");
