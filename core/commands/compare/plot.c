@@ -33,7 +33,7 @@ static gboolean plot_convergence(const char *folder, JsonObject *summary, GError
     g_autoptr(GList) names = json_object_get_members(methods);
     g_autoptr(GArray) curves = g_array_new(FALSE, FALSE, sizeof(KestrelCurve));
     g_autoptr(GPtrArray) titles = g_ptr_array_new_with_free_func(g_free);
-    int look = 1;
+    size_t look = 1;
     for (const GList *name = names; name; name = name->next, look++) {
         const char *method = name->data;
         const double design =

@@ -80,7 +80,7 @@ static void add_measure(Figure *figure, const char *x, const char *measure, gboo
                           .y = measure,
                           .title = measure,
                           .style = joined ? KESTREL_LINES_POINTS : KESTREL_POINTS,
-                          .look = 1 + (int)figure->curves->len / 2};
+                          .look = 1 + figure->curves->len / 2};
     add_converged(figure, measure, curve);
     curve.style = KESTREL_CROSSES;
     add_unconverged(figure, measure, curve);

@@ -56,7 +56,7 @@ static void append_style(GString *script, const KestrelDrawnCurve *curve) {
                                         [KESTREL_DOTTED] = "lw 2 dt (3, 7)",
                                         [KESTREL_ZERO_LINE] = "lw 3"};
     const KestrelStyle style = curve->style;
-    const int shape = shapes[curve->marker % (int)G_N_ELEMENTS(shapes)];
+    const int shape = shapes[curve->marker % G_N_ELEMENTS(shapes)];
     const gboolean crowded = curve->data.points > 200;
     if (curve->map) {
         g_string_append(script, curve->data.cells ? "1:2:4:5:6:7:3 with boxxyerror lc palette"

@@ -8,7 +8,7 @@ typedef struct {
     const char *title;
     KestrelStyle style;
     const char *colour;
-    int marker; /* counted from 0 */
+    size_t marker; /* counted from 0 */
     gboolean map;
     KestrelCurveData data;
     char *numbers;

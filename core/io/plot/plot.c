@@ -69,11 +69,11 @@ static void add_curve(KestrelDrawing *drawing, const KestrelCsvTable *table,
     if (data.points == 0) {
         return;
     }
-    const int look = curve->look ? curve->look - 1 : (int)drawing->curves->len;
+    const size_t look = curve->look ? curve->look - 1 : drawing->curves->len;
     const gboolean dotted = data.isolated && curve->style <= KESTREL_DASHES;
     const KestrelDrawnCurve drawn = {curve->title,
                                      dotted ? KESTREL_LINES_POINTS : curve->style,
-                                     colours[look % (int)G_N_ELEMENTS(colours)],
+                                     colours[look % G_N_ELEMENTS(colours)],
                                      look,
                                      curve->z && curve->style != KESTREL_ZERO_LINE,
                                      data,
@@ -175,7 +175,7 @@ static void describe(const KestrelDrawing *drawing, JsonObject *figure) {
         json_object_set_string_member(object, "title", curve->title);
         json_object_set_string_member(object, "style", curve->map ? "map" : styles[curve->style]);
         json_object_set_string_member(object, "colour", curve->colour);
-        json_object_set_int_member(object, "marker", curve->marker);
+        json_object_set_int_member(object, "marker", (gint64)curve->marker);
         json_object_set_string_member(object, "numbers", curve->numbers);
     }
 }

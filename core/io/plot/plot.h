@@ -29,7 +29,7 @@ typedef struct {
     const char *where, *equals;
     const char *error;  /* optional: the column of the error of y, or of z */
     const char *status; /* optional: a row in which this column is not "ok" is a gap */
-    int look;           /* the colour and marker, counted from 1; 0 takes the next */
+    size_t look;        /* the colour and marker, counted from 1; 0 takes the next */
     double ends[2][2];  /* without a file: x and y at the two ends of a straight line */
 } KestrelCurve;
 
