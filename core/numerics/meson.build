@@ -1,6 +1,6 @@
 core_sources += files(
   'eigen/block.c', 'eigen/propagator.c', 'eigen/spectrum.c', 'eigen/subspace.c',
-  'fit/fit.c', 'fit/slope.c', 'fit/window.c',
+  'fit/fit.c', 'fit/pencil.c', 'fit/slope.c', 'fit/window.c',
   'grid/axis.c', 'grid/box.c', 'grid/domain-point.c', 'grid/domain.c', 'grid/faces.c',
   'grid/grid.c', 'grid/halo.c', 'grid/line.c', 'grid/multiplet.c', 'grid/multipole.c',
   'grid/radial-second.c', 'grid/rotation.c', 'grid/shell.c', 'grid/sparse.c', 'grid/sphere.c', 'grid/subdomains.c',
@@ -9,7 +9,7 @@ core_sources += files(
   'model/table.c',
   'simulation/arrays.c', 'simulation/background.c', 'simulation/equations.c',
   'simulation/face-kernels.c',
-  'simulation/inflow.c', 'simulation/linearize.c', 'simulation/measure.c', 'simulation/operator.c',
+  'simulation/inflow.c', 'simulation/interpolate.c', 'simulation/linearize.c', 'simulation/measure.c', 'simulation/operator.c',
   'simulation/pipeline.c', 'simulation/registry.c', 'simulation/scheme.c',
   'simulation/sides.c',
   'simulation/simulation.c', 'simulation/step.c', 'simulation/surface.c', 'simulation/symmetry.c',

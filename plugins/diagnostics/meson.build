@@ -2,6 +2,7 @@ foreach name : [
   'constraints',
   'energy',
   'error',
+  'probe',
   'snapshots',
 ]
   plugins += {name: files(name + '.c')}

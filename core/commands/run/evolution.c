@@ -13,8 +13,8 @@ KestrelEvolution *kestrel_evolution_new(const KestrelJob *job, KestrelSimulation
     size_t columns = 0;
     kestrel_simulation_columns(simulation, &columns);
     const size_t rows = timetable.rows;
-    /* The fit takes a few more columns. */
-    const double bytes = (double)(rows * (columns + 6) * sizeof(double));
+    /* The fits take a copy of the probes, and a few more columns. */
+    const double bytes = (double)(rows * (2 * columns + 6) * sizeof(double));
     const int processes = kestrel_comm_local_size(job->comm);
     if (!kestrel_comm_agree(job->comm, kestrel_memory_check(bytes, processes, "the series", error),
                             error)) {
@@ -33,10 +33,33 @@ void kestrel_evolution_free(KestrelEvolution *evolution) {
     }
 }
 
-static void add_row(KestrelEvolution *evolution, gboolean closing) {
-    double *row = kestrel_series_append(evolution->series);
+/* A row for the present time, which is not part of the series. */
+static double *measure(KestrelEvolution *evolution) {
+    double *row = g_new0(double, evolution->series->columns);
     row[0] = evolution->time;
     kestrel_simulation_measure(evolution->simulation, evolution->time, row + 1);
+    return row;
+}
+
+static double probe_speed(const KestrelSeries *series, const double *before, const double *row) {
+    double change = 0;
+    for (size_t i = 1; i < series->columns; i++) {
+        if (series->roles[i] == KESTREL_COLUMN_PROBE) {
+            change = hypot(change, (row[i] - before[i]) / series->units[i]);
+        }
+    }
+    return change / (row[0] - before[0]);
+}
+
+/* `before` is the row of one step earlier, or NULL. */
+static void add_row(KestrelEvolution *evolution, gboolean closing, const double *before) {
+    KestrelSeries *series = evolution->series;
+    double *row = kestrel_series_append(series);
+    row[0] = evolution->time;
+    kestrel_simulation_measure(evolution->simulation, evolution->time, row + 1);
+    if (series->probed) {
+        row[series->columns - 1] = before ? probe_speed(series, before, row) : NAN;
+    }
     evolution->closing_row = closing;
     if (evolution->observe) {
         evolution->observe(evolution->observer, evolution->simulation, evolution->series->rows - 1,
@@ -45,20 +68,19 @@ static void add_row(KestrelEvolution *evolution, gboolean closing) {
 }
 
 void kestrel_evolution_measure(KestrelEvolution *evolution) {
-    g_autofree double *unused = g_new(double, evolution->series->columns);
-    kestrel_simulation_measure(evolution->simulation, evolution->time, unused);
+    g_free(measure(evolution));
 }
 
 void kestrel_evolution_start(KestrelEvolution *evolution) {
     kestrel_simulation_initialize(evolution->simulation);
-    add_row(evolution, FALSE);
+    add_row(evolution, FALSE, NULL);
 }
 
 void kestrel_evolution_resume(KestrelEvolution *evolution) {
     KestrelSeries *series = evolution->series;
     const gboolean ended = evolution->time >= evolution->timetable.end;
     if (ended && kestrel_series_at(series, series->rows - 1, 0) < evolution->time) {
-        add_row(evolution, TRUE);
+        add_row(evolution, TRUE, NULL);
     } else if (!ended && evolution->closing_row) {
         series->rows--;
         evolution->closing_row = FALSE;
@@ -96,17 +118,18 @@ gboolean kestrel_evolution_step(KestrelEvolution *evolution, KestrelStop *reache
     const double share = (double)(leg->taken + 1) / (double)leg->steps;
     const double before = evolution->time;
     const double time = last ? leg->to : leg->from + (leg->to - leg->from) * share;
+    const KestrelStop stop =
+        last ? kestrel_timetable_next(&evolution->timetable, before) : *reached;
+    g_autofree double *earlier = stop.row && evolution->series->probed ? measure(evolution) : NULL;
     if (!kestrel_simulation_step(evolution->simulation, before, time, error)) {
         return FALSE;
     }
     evolution->time = time;
     evolution->steps++;
     leg->taken++;
-    if (last) {
-        *reached = kestrel_timetable_next(&evolution->timetable, before);
-    }
+    *reached = stop;
     if (reached->row) {
-        add_row(evolution, reached->closing);
+        add_row(evolution, reached->closing, earlier);
     }
     return TRUE;
 }

@@ -58,5 +58,15 @@ void kestrel_report_format(JsonObject *summary, GString *text) {
     format_rate(summary, "energy", "growth_rate", "fit_window", text);
     format_rate(summary, "integral", "growth_rate_integral", "fit_window", text);
     format_rate(summary, "constraints", "growth_rate_constraints", "fit_window_constraints", text);
+    const gboolean probed = json_object_has_member(summary, "growth_rate_probes");
+    if (probed) {
+        format_rate(summary, "probes", "growth_rate_probes", "fit_window_probes", text);
+    }
+    const double frequency = kestrel_json_get_real(summary, "frequency");
+    if (frequency > 0) {
+        g_string_append(text, "frequency      ");
+        kestrel_report_rate(text, frequency, kestrel_json_get_real(summary, "frequency_error"));
+        g_string_append_printf(text, "   from the %s\n", probed ? "probes" : "energy");
+    }
     format_notes(kestrel_json_object(summary, "columns"), text);
 }

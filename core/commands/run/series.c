@@ -4,15 +4,22 @@ KestrelSeries *kestrel_series_new(const KestrelSimulation *simulation, size_t ca
     size_t count = 0;
     const KestrelColumn *columns = kestrel_simulation_columns(simulation, &count);
     KestrelSeries *series = g_new0(KestrelSeries, 1);
-    series->columns = count + 1;
-    series->names = g_new0(char *, count + 2);
-    series->notes = g_new0(char *, count + 1);
-    series->roles = g_new0(KestrelRole, count + 1);
-    series->names[0] = g_strdup("time");
     for (size_t i = 0; i < count; i++) {
-        series->names[i + 1] = g_strdup(columns[i].name);
-        series->notes[i + 1] = g_strdup(columns[i].note);
-        series->roles[i + 1] = columns[i].role;
+        series->probed |= columns[i].role == KESTREL_COLUMN_PROBE;
+    }
+    series->columns = 1 + count + series->probed;
+    series->names = g_new0(char *, series->columns + 1);
+    series->notes = g_new0(char *, series->columns);
+    series->roles = g_new0(KestrelRole, series->columns);
+    series->units = g_new0(double, series->columns);
+    for (size_t i = 0; i < series->columns; i++) {
+        const KestrelColumn column = i == 0       ? (KestrelColumn){"time"}
+                                     : i <= count ? columns[i - 1]
+                                                  : (KestrelColumn){"probe_speed"};
+        series->names[i] = g_strdup(column.name);
+        series->notes[i] = g_strdup(column.note);
+        series->roles[i] = column.role;
+        series->units[i] = column.unit ? *column.unit : 1;
     }
     kestrel_series_reserve(series, MAX(capacity, 1));
     return series;
@@ -28,6 +35,7 @@ void kestrel_series_free(KestrelSeries *series) {
     g_strfreev(series->names);
     g_free(series->notes);
     g_free(series->roles);
+    g_free(series->units);
     g_free(series->values);
     g_free(series);
 }

@@ -10,6 +10,10 @@ typedef struct {
     char **names; /* ends with NULL */
     char **notes; /* each may be NULL */
     KestrelRole *roles;
+    double *units;
+    /* If there are probes, the last column is their speed: the norm of their change over the step
+     * before the row, in their units, divided by that step. */
+    gboolean probed;
     double *values; /* [row][column] */
     size_t capacity;
 } KestrelSeries;

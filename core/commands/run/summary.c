@@ -1,6 +1,6 @@
 #include "commands/run/summary.h"
 
-#include "numerics/fit/fit.h"
+#include "numerics/fit/pencil.h"
 #include "runtime/job/warnings.h"
 #include "support/base/json.h"
 #include <math.h>
@@ -74,10 +74,81 @@ static gboolean contradicts(const KestrelFit *integral, const KestrelFit *energy
 }
 
 /* The automatic step, being only stable, can have λ Δt near 1. */
-static void add_step_error(KestrelFit *fit, const KestrelEvolution *evolution) {
+static void add_step_error(KestrelFit *fit, double frequency, const KestrelEvolution *evolution) {
     const KestrelScheme *scheme = kestrel_simulation_scheme(evolution->simulation);
-    fit->error +=
-        scheme->error * fabs(fit->rate * pow(fit->rate * evolution->longest_step, scheme->order));
+    const double size = hypot(fit->rate, frequency);
+    fit->error += scheme->error * size * pow(size * evolution->longest_step, scheme->order);
+}
+
+static KestrelRinging fit_probes(const KestrelSeries *series, const KestrelFit *energy,
+                                 const KestrelFitOptions *options) {
+    g_autoptr(GArray) values = g_array_new(FALSE, FALSE, sizeof(double));
+    for (size_t i = 0; i < series->rows * series->columns; i++) {
+        if (series->roles[i % series->columns] == KESTREL_COLUMN_PROBE) {
+            const double value = series->values[i] / series->units[i % series->columns];
+            g_array_append_val(values, value);
+        }
+    }
+    g_autofree double *time = kestrel_series_column(series, 0);
+    g_autofree double *speed = kestrel_series_column(series, (int)series->columns - 1);
+    const KestrelSignal signal = {series->rows, values->len / series->rows, time,
+                                  &g_array_index(values, double, 0), speed};
+    if (options->window) {
+        return kestrel_fit_ringing(&signal, options->window, TRUE);
+    }
+    /* The energy knows where saturation or a floor begins. */
+    double window[] = {time[0], isnan(energy->rate) ? time[series->rows - 1] : energy->window[1]};
+    const KestrelRinging latest = kestrel_fit_ringing(&signal, window, FALSE);
+    /* A ringing that decays ends in a tail or an echo. */
+    for (int tries = 0; isnan(latest.frequency) && tries < 6; tries++) {
+        window[1] = window[0] + 0.7 * (window[1] - window[0]);
+        KestrelRinging earlier = kestrel_fit_ringing(&signal, window, FALSE);
+        if (earlier.frequency > 0 && earlier.fit.rate < 0) {
+            g_strlcpy(earlier.fit.remark,
+                      "the probes ring in this mode only for a time; no one mode holds steady at "
+                      "the end of the run",
+                      sizeof earlier.fit.remark);
+            return earlier;
+        }
+    }
+    return latest;
+}
+
+static KestrelRinging fit_modulation(const KestrelSeries *series, const KestrelFit *energy) {
+    const int column = kestrel_series_find(series, KESTREL_COLUMN_RATE);
+    if (isnan(energy->rate) || column < 0) {
+        return (KestrelRinging){kestrel_fit_none("add the diagnostic probe to measure it"), NAN};
+    }
+    g_autofree double *time = kestrel_series_column(series, 0);
+    g_autofree double *norm =
+        kestrel_series_column(series, kestrel_series_find(series, KESTREL_COLUMN_ENERGY));
+    g_autofree double *rate = kestrel_series_column(series, column);
+    return kestrel_fit_modulation(time, norm, rate, series->rows, energy);
+}
+
+static void set_ringing(JsonObject *summary, const KestrelEvolution *evolution,
+                        const KestrelFit *energy, const KestrelFitOptions *options,
+                        const char *unstable_step) {
+    const KestrelSeries *series = evolution->series;
+    KestrelRinging ringing = unstable_step
+                                 ? (KestrelRinging){kestrel_fit_none("%s", unstable_step), NAN}
+                             : series->probed ? fit_probes(series, energy, options)
+                                              : fit_modulation(series, energy);
+    add_step_error(&ringing.fit, ringing.frequency, evolution);
+    if (series->probed) {
+        set_rate(summary, "growth_rate_probes", &ringing.fit);
+        set_window(summary, "fit_window_probes", &ringing.fit);
+    }
+    if (series->probed &&
+        fabs(ringing.fit.rate - energy->rate) > 3 * (ringing.fit.error + energy->error)) {
+        kestrel_warn(summary, "the probes see another rate than the energy of the whole domain; "
+                              "the frequency goes with the probes' rate");
+    }
+    if (!isnan(ringing.frequency) && *ringing.fit.remark) {
+        kestrel_warn(summary, "%s", ringing.fit.remark);
+    }
+    ringing.fit.rate = ringing.frequency;
+    set_rate(summary, "frequency", &ringing.fit);
 }
 
 static void set_rates(JsonObject *summary, const KestrelEvolution *evolution,
@@ -94,8 +165,8 @@ static void set_rates(JsonObject *summary, const KestrelEvolution *evolution,
                      "the rates from the energy and from the integral differ, so the grid does "
                      "not resolve what grows or decays; repeat with more points");
     }
-    add_step_error(&energy, evolution);
-    add_step_error(&constraints, evolution);
+    add_step_error(&energy, 0, evolution);
+    add_step_error(&constraints, 0, evolution);
     /* However steady its mean, the integral has the truncation error of the grid, which shows only
      * in its distance from the rate of the energy. */
     integral.error = fmax(integral.error, fabs(integral.rate - energy.rate) + energy.error);
@@ -110,13 +181,15 @@ static void set_rates(JsonObject *summary, const KestrelEvolution *evolution,
     if (!isnan(energy.rate)) {
         kestrel_json_set_reals(summary, "fit_energy", energy.norm, 2);
     }
+    set_ringing(summary, evolution, &energy, options, unstable_step);
 }
 
 static void set_columns(JsonObject *summary, const KestrelSeries *series) {
     static const char *const roles[] = {[KESTREL_COLUMN_PLAIN] = "plain",
                                         [KESTREL_COLUMN_ENERGY] = "energy",
                                         [KESTREL_COLUMN_CONSTRAINTS] = "constraints",
-                                        [KESTREL_COLUMN_RATE] = "rate"};
+                                        [KESTREL_COLUMN_RATE] = "rate",
+                                        [KESTREL_COLUMN_PROBE] = "probe"};
     JsonObject *columns = kestrel_json_object(summary, "columns");
     for (size_t i = 1; i < series->columns; i++) {
         JsonObject *column = kestrel_json_object(columns, series->names[i]);

@@ -10,13 +10,15 @@ typedef enum {
     KESTREL_COLUMN_ENERGY,      /* quadratic in δu */
     KESTREL_COLUMN_CONSTRAINTS, /* quadratic in δu */
     KESTREL_COLUMN_RATE,        /* the growth rate at that instant */
+    KESTREL_COLUMN_PROBE,       /* linear in δu; together they give a rate and a frequency */
 } KestrelRole;
 
 typedef struct {
     const char *name;
     KestrelRole role;
-    const char *note; /* what a reader must know, or why the values are NaN; may be NULL */
-    void *reserved[2];
+    const char *note;   /* what a reader must know, or why the values are NaN; may be NULL */
+    const double *unit; /* in which a probe is weighed against the others; NULL for 1 */
+    void *reserved[1];
 } KestrelColumn;
 
 enum { KESTREL_MAX_TOTALS = 32 };
@@ -50,6 +52,14 @@ typedef struct {
  * Diagnostics that ask for snapshots are created last. */
 KESTREL_EXPORT const KestrelField *
 kestrel_simulation_snapshot_field(KestrelSimulation *simulation, const char *name, GError **error);
+
+/* For `finish`, which every rank runs: the components of a volume field at the point x, with the
+ * same bits on any threads and ranks. A line reads x[0] alone. A multipole reads |x|, and gives one
+ * member of its multiplet on the z axis; elsewhere `member` is 0. Returns FALSE outside the domain.
+ * With a NULL field it only answers that, also in `create`. */
+KESTREL_EXPORT gboolean kestrel_simulation_interpolate(const KestrelSimulation *simulation,
+                                                       const KestrelField *field, const double x[3],
+                                                       int member, double *values);
 
 /* Σ weight × a · b over the lanes of a tile with `components` components. */
 static inline double kestrel_tile_product(const double *weight, int components, const double *a,

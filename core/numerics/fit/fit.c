@@ -138,13 +138,9 @@ static KestrelFit fit_given(const KestrelTrace *trace) {
                                                         : explain(trace, &slope, 0);
 }
 
-typedef struct {
-    size_t first, end;
-} Rows;
-
-static Rows rows_within(const double *time, size_t count, const double window[2]) {
+KestrelRows kestrel_rows_within(const double *time, size_t count, const double window[2]) {
     const double slack = 1e-9 * (window[1] - window[0]);
-    Rows rows = {0, count};
+    KestrelRows rows = {0, count};
     while (rows.first < count && time[rows.first] < window[0] - slack) {
         rows.first++;
     }
@@ -160,20 +156,20 @@ static gboolean usable(double norm) {
 }
 
 /* The longest run of rows that have a logarithm. */
-static Rows usable_rows(const double *norm, Rows all) {
-    Rows best = {all.first, all.first};
+static KestrelRows usable_rows(const double *norm, KestrelRows all) {
+    KestrelRows best = {all.first, all.first};
     size_t first = all.first;
     for (size_t i = all.first; i < all.end; i++) {
         if (!usable(norm[i])) {
             first = i + 1;
         } else if (i + 1 - first >= best.end - best.first) {
-            best = (Rows){first, i + 1};
+            best = (KestrelRows){first, i + 1};
         }
     }
     return best;
 }
 
-static KestrelFit too_few(const double *norm, Rows all, Rows rows, gboolean given) {
+static KestrelFit too_few(const double *norm, KestrelRows all, KestrelRows rows, gboolean given) {
     if (all.end > all.first && rows.end == rows.first) {
         return kestrel_fit_none(fabs(norm[all.end - 1]) < 1
                                     ? "the norm is zero: nothing perturbs it"
@@ -185,9 +181,9 @@ static KestrelFit too_few(const double *norm, Rows all, Rows rows, gboolean give
                             rows.end - rows.first, KESTREL_WINDOW_POINTS);
 }
 
-static KestrelFit fit_rows(const double *time, const double *norm, Rows all,
+static KestrelFit fit_rows(const double *time, const double *norm, KestrelRows all,
                            const KestrelFitOptions *options) {
-    const Rows rows = usable_rows(norm, all);
+    const KestrelRows rows = usable_rows(norm, all);
     const size_t count = rows.end - rows.first;
     if (count < KESTREL_WINDOW_POINTS) {
         return too_few(norm, all, rows, options->window != NULL);
@@ -203,10 +199,11 @@ static KestrelFit fit_rows(const double *time, const double *norm, Rows all,
 
 KestrelFit kestrel_fit_norm(const double *time, const double *norm, size_t count,
                             const KestrelFitOptions *options) {
-    const Rows all = options->window ? rows_within(time, count, options->window) : (Rows){0, count};
+    const KestrelRows all = options->window ? kestrel_rows_within(time, count, options->window)
+                                            : (KestrelRows){0, count};
     KestrelFit fit = fit_rows(time, norm, all, options);
     if (options->window && all.end > all.first) {
-        const Rows rows = isnan(fit.rate) ? all : usable_rows(norm, all);
+        const KestrelRows rows = isnan(fit.rate) ? all : usable_rows(norm, all);
         fit.window[0] = time[rows.first];
         fit.window[1] = time[rows.end - 1];
     }
@@ -215,7 +212,7 @@ KestrelFit kestrel_fit_norm(const double *time, const double *norm, size_t count
 
 KestrelFit kestrel_fit_mean_rate(const double *time, const double *rate, size_t count,
                                  const KestrelFit *like) {
-    Rows rows = rows_within(time, count, like->window);
+    KestrelRows rows = kestrel_rows_within(time, count, like->window);
     const size_t inside = rows.end - rows.first;
     /* The error also depends on how the rate came into the window. */
     while (rows.first > 0 && rows.end - rows.first < 4 * inside && isfinite(rate[rows.first - 1])) {

@@ -24,6 +24,12 @@ KestrelFit kestrel_fit_norm(const double *time, const double *norm, size_t count
 KestrelFit kestrel_fit_mean_rate(const double *time, const double *rate, size_t count,
                                  const KestrelFit *like);
 
+typedef struct {
+    size_t first, end;
+} KestrelRows;
+
+KestrelRows kestrel_rows_within(const double *time, size_t count, const double window[2]);
+
 /* No rate, for this reason. */
 KestrelFit kestrel_fit_none(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
