@@ -7,7 +7,7 @@ core_sources += files(
   'measure/measure.c',
   'modes/command.c', 'modes/convergence.c', 'modes/eigenfunction.c', 'modes/leading-modes.c',
   'modes/plan.c', 'modes/plot.c', 'modes/radial.c', 'modes/resolutions.c', 'modes/store.c', 'modes/summary.c',
-  'optimize/descent.c', 'optimize/optimize.c', 'optimize/plot.c',
+  'optimize/descent.c', 'optimize/landscape.c', 'optimize/optimize.c', 'optimize/plot.c',
   'optimize/report.c', 'optimize/space.c',
   'run/checkpoint.c', 'run/evolution.c', 'run/fields-file.c', 'run/plot.c',
   'run/recorder.c', 'run/report.c',

@@ -108,6 +108,64 @@ def test_a_higher_j_joins_the_search_and_the_result_runs(kestrel):
     assert float(read_csv(kestrel.folder / "run" / "series.csv")[-1]["energy"]) > 0
 
 
+def test_the_worst_of_two_cases_is_least_where_they_cross(kestrel):
+    """The estimate grows with x, and each case has its own best gamma."""
+    text = RINDLER.replace("kst.zeta = -1.6, -0.01", "case.kst.zeta = -0.1, -1")
+    text += "case.estimate.at = 1, 0.5\n"
+    summary = optimize(kestrel, text, {"optimize.starts": 2})
+    first, second = (case["growth_rate"] for case in summary["cases"])
+    assert summary["cases"][1]["settings"] == "kst.zeta = -1; estimate.at = 0.5"
+    assert summary["growth_rate"] == max(first, second) == pytest.approx(min(first, second))
+    scans = []
+    for zeta, at in ((-0.1, 1), (-1, 0.5)):
+        settings = {"kst.zeta": zeta, "estimate.at": at, "sweep.measure": "estimate"}
+        settings["sweep.kst.gamma"] = "-3:0.05:1"
+        scan = kestrel.json("sweep", "out/best.ini", "--output", f"at{at}", settings=settings)
+        scans.append([row["estimate"] for row in scan["rows"]])
+    worst = list(map(max, *scans))
+    assert summary["growth_rate"] <= min(worst)
+    gamma = -3 + 0.05 * worst.index(min(worst))
+    assert summary["parameters"]["kst.gamma"] == pytest.approx(gamma, abs=0.05)
+
+
+CASES = {
+    "optimize.starts": 1,
+    "optimize.evaluations": 4,
+    "optimize.case.domain.range.upper": "4.9, 6.9",
+    "optimize.case.run.plugins": '"kst, kerr-schild, spectral, frozen-incoming", '
+    '"kst, painleve-gullstrand, spectral, frozen-incoming"',
+}
+
+
+def test_cases_with_their_own_radius_and_background(kestrel):
+    summary = optimize(kestrel, HOLE, CASES)
+    for case, hole, radius in zip(
+        summary["cases"], ("kerr-schild", "painleve-gullstrand"), (4.9, 6.9), strict=True
+    ):
+        settings = {"modes.j": "0, 1", "spectral.points": case["points"], "domain.range.2": radius}
+        settings["run.plugins"] = f"kst, {hole}, spectral, frozen-incoming"
+        found = kestrel.json("modes", "out/best.ini", "--output", hole, settings=settings)
+        assert (found["growth_rate"], found["stability"]) == (
+            case["growth_rate"],
+            case["stability"],
+        )
+    assert summary["growth_rate"] == max(case["growth_rate"] for case in summary["cases"])
+    journal = kestrel.folder / "out" / "cases.jsonl"
+    journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:-1]))
+    again = optimize(kestrel, HOLE, CASES, "out", "--resume")
+    assert (outcome(again), again["cases"]) == (outcome(summary), summary["cases"])
+    table = kestrel("optimize", "test.ini", "--output", "out", "--resume", settings=CASES).stdout
+    assert "domain.range.upper = 4.9; run.plugins = kst, kerr-schild" in table
+
+
+def test_a_case_that_fails_its_check_fails_the_winner(kestrel):
+    settings = {"optimize.starts": 1, "optimize.evaluations": 2, "optimize.check_j": -1}
+    settings.update({"optimize.case.modes.tolerance": "1e-2, 1e-15", "spectral.points": 8})
+    summary = optimize(kestrel, HOLE, settings, code=4)
+    assert [case["passed"] for case in summary["cases"]] == [True, False]
+    assert summary["check"]["reason"].startswith("in case 2, ")
+
+
 @pytest.mark.sanitize
 def test_a_winner_that_has_not_converged_fails(kestrel):
     settings = {"spectral.points": 6, "modes.tolerance": 1e-9, "optimize.evaluations": 3}
@@ -172,6 +230,13 @@ def test_resume_repeats_no_case_and_changes_no_bit(kestrel):
         ({"optimize.kerr-schild.mass": "1, 2"}, "has no effect"),
         ({"optimize.kst.eta": "1, 2"}, "eta"),
         ({"optimize.run_plugins": "gausian"}, 'no plugin "gausian"'),
+        ({"optimize.case.kst.z_hat": "-0.5, -0.4"}, "varied already"),
+        ({"optimize.case.gamma": "1, 2"}, "case.section.key"),
+        ({"optimize.case.kst.gama": "1, 2"}, 'did you mean "gamma"'),
+        ({"optimize.case.kerr-schild.mass": "1, 2"}, "has no effect"),
+        ({"optimize.case.kst.gamma": "-1:-1:-99"}, "limit is 64"),
+        ({"optimize.case.domain.range.2": "5, 1"}, "in case 2, with domain.range.2 = 1"),
+        ({**CASES, "optimize.case.kst.gamma": "-3, -2, -1"}, "one value for each case"),
         ({"domain.geometry": "box"}, "not in a box"),
     ],
 )
@@ -183,9 +248,11 @@ def test_mistakes_are_refused(kestrel, settings, cause):
 
 @pytest.mark.long
 @needs_mpi
-def test_ranks_change_no_bit(kestrel):
-    alone = optimize(kestrel, HOLE)
-    assert outcome(optimize(kestrel, HOLE, {}, "ranks", launcher=mpirun(3))) == outcome(alone)
+@pytest.mark.parametrize("settings", [{}, {**CASES, "optimize.starts": 3}], ids=["one", "cases"])
+def test_ranks_change_no_bit(kestrel, settings):
+    alone = optimize(kestrel, HOLE, settings)
+    shared = optimize(kestrel, HOLE, settings, "ranks", launcher=mpirun(3))
+    assert (outcome(shared), shared.get("cases")) == (outcome(alone), alone.get("cases"))
 
 
 @pytest.mark.long

@@ -52,13 +52,11 @@ JsonObject *kestrel_measure_summary(const KestrelJob *job, const char *name, Kes
     return summary;
 }
 
-/* Messages about a config start with its file and line. A result leaves these out, so that it is
- * the same when it is repeated from config.ini. */
-static char *without_places(const char *message, const KestrelConfig *config) {
+char *kestrel_measure_reason(const GError *failure, const KestrelConfig *config) {
     g_autofree char *file = g_utf8_make_valid(kestrel_config_name(config), -1);
     g_autofree char *escaped = g_regex_escape_string(file, -1);
     g_autofree char *pattern = g_strdup_printf("^(%s(:[0-9]+)?|--set): ", escaped);
-    g_autofree char *valid = g_utf8_make_valid(message, -1);
+    g_autofree char *valid = g_utf8_make_valid(failure->message, -1);
     g_autoptr(GRegex) place = g_regex_new(pattern, G_REGEX_MULTILINE, 0, NULL);
     g_autofree char *bare = g_regex_replace_literal(place, valid, -1, 0, "", 0, NULL);
     g_auto(GStrv) lines = g_strsplit(bare, "\n", -1);
@@ -77,7 +75,7 @@ static JsonObject *new_result(double rate, double error, const char *status, con
 }
 
 static JsonObject *result_of_failure(const GError *failure, const KestrelConfig *config) {
-    g_autofree char *reason = without_places(failure->message, config);
+    g_autofree char *reason = kestrel_measure_reason(failure, config);
     const char *status = failure->code == KESTREL_ERROR_INPUT     ? "refused"
                          : failure->code == KESTREL_ERROR_BLOW_UP ? "blow-up"
                                                                   : "failed";
@@ -139,6 +137,7 @@ gboolean kestrel_measure_check_key(const KestrelConfig *config, const KestrelSec
         kestrel_catalog_find(kestrel_config_catalog(config), path->section);
     if (module) {
         return module->plugin.by_default || kestrel_given(search, "run.plugins") ||
+               kestrel_given(search, KESTREL_CASE_PREFIX "run.plugins") ||
                g_strv_contains(kestrel_get_words(kestrel_config_section(config, "run"), "plugins"),
                                path->section) ||
                kestrel_refuse(search, path->name, error,

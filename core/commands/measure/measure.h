@@ -26,6 +26,10 @@ JsonObject *kestrel_measure_summary(const KestrelJob *job, const char *name, Kes
 JsonObject *kestrel_measure(const KestrelJob *job, const char *name, KestrelConfig *config,
                             GError **error);
 
+/* A failure's message on one line, without the config's file and line, so that a result is the same
+ * when it is repeated from config.ini. */
+char *kestrel_measure_reason(const GError *failure, const KestrelConfig *config);
+
 /* By how much the rate of such a result must change for a key to have had an effect. The error of
  * a rate that has not converged is only a guess, and does not count. */
 double kestrel_measure_doubt(JsonObject *result);

@@ -2,7 +2,6 @@
  * the best of them, whose result is checked. */
 #include "commands/measure/measure.h"
 #include "commands/optimize/report.h"
-#include "commands/run/run.h"
 #include "io/storage/output.h"
 #include "runtime/cases/cases.h"
 #include "support/base/json.h"
@@ -19,68 +18,28 @@ typedef struct {
 
     /* What the cases of the current stage start from. */
     const double *points;
-    int j;
+    guint leader;
 } Search;
 
-/* Whether the measure takes the config, short of any long work. */
-static gboolean accepts(const KestrelJob *job, const char *measure, KestrelConfig *config,
-                        KestrelModesPlan *plan, GError **error) {
-    if (!kestrel_config_revalidate(config, error)) {
-        return FALSE;
-    }
-    if (g_str_equal(measure, "modes")) {
-        return kestrel_modes_plan_read(plan, config, error) &&
-               kestrel_modes_plan_check(plan, error);
-    }
-    if (g_str_equal(measure, "run")) {
-        g_autoptr(KestrelSimulation) simulation = kestrel_simulation_new(config, NULL, 1, error);
-        return simulation && kestrel_measure_check_run(config, simulation, error) &&
-               kestrel_run_check(config, simulation, error);
-    }
-    const KestrelJob quiet = {.threads = job->threads};
-    g_autoptr(JsonObject) summary = kestrel_measure_summary(&quiet, measure, config, error);
-    return summary != NULL;
-}
-
-/* The config of the first starting point that is not refused. If all are, the fault is likely to be
- * the config's, and the error is that of the first. */
-static KestrelConfig *find_accepted(const KestrelJob *job, const KestrelSpace *space,
-                                    KestrelModesPlan *plan, GError **error) {
-    KestrelSpace probes = *space;
-    probes.starts = MAX(space->starts, 16);
-    g_autoptr(GError) first = NULL;
-    for (int round = 0; round < space->rounds; round++) {
-        g_autofree double *points = kestrel_space_starts(&probes, round);
-        for (size_t i = 0; i < (size_t)MIN(probes.starts, 64); i++) {
-            g_autoptr(KestrelConfig) config = kestrel_space_config(space, points + i * space->rank);
-            if (accepts(job, space->measure, config, plan, first ? NULL : &first)) {
-                return g_steal_pointer(&config);
-            }
-        }
-    }
-    g_propagate_error(error, g_steal_pointer(&first));
-    return NULL;
-}
-
 static const double *start_of(const Search *search, size_t index) {
-    return search->points + index * search->optimum.landscape.space->rank;
+    return search->points + index * search->optimum.landscape->space->rank;
 }
 
 static JsonObject *sample_case(const KestrelJob *job, size_t index, void *user, GError **error) {
     const Search *search = user;
-    return kestrel_optimize_sample(job, &search->optimum.landscape, start_of(search, index), error);
+    return kestrel_optimize_sample(job, search->optimum.landscape, start_of(search, index), error);
 }
 
 static JsonObject *search_case(const KestrelJob *job, size_t index, void *user, GError **error) {
     const Search *search = user;
-    return kestrel_optimize_search(job, &search->optimum.landscape, start_of(search, index),
-                                   search->j, error);
+    return kestrel_optimize_search(job, search->optimum.landscape, start_of(search, index),
+                                   search->leader, error);
 }
 
 static JsonObject *refine_case(const KestrelJob *job, size_t index, void *user, GError **error) {
     const Search *search = user;
-    return kestrel_optimize_refine(job, &search->optimum.landscape, start_of(search, index),
-                                   search->j, error);
+    return kestrel_optimize_refine(job, search->optimum.landscape, start_of(search, index),
+                                   search->leader, error);
 }
 
 static int compare_rates(const void *a, const void *b) {
@@ -104,7 +63,7 @@ static GPtrArray *run_stage(Search *search, KestrelRound stage, const double *po
     for (guint i = 0; results && i < results->len; i++) {
         json_object_set_string_member(results->pdata[i], "stage", kind);
         json_object_set_int_member(results->pdata[i], "round", search->optimum.rounds);
-        g_ptr_array_add(search->optimum.cases, json_object_ref(results->pdata[i]));
+        g_ptr_array_add(search->optimum.results, json_object_ref(results->pdata[i]));
     }
     if (results) {
         g_ptr_array_sort(results, compare_rates);
@@ -112,15 +71,15 @@ static GPtrArray *run_stage(Search *search, KestrelRound stage, const double *po
     return results;
 }
 
-/* The j that leads most often among the better half. */
-static int usual_leader(const GPtrArray *ranked) {
-    int votes[KESTREL_MAX_J + 1] = {0};
-    int leader = (int)json_object_get_int_member(ranked->pdata[0], "j");
+/* The part that leads most often among the better half. */
+static guint usual_leader(const KestrelLandscape *landscape, const GPtrArray *ranked) {
+    g_autofree int *votes = g_new0(int, landscape->parts->len);
+    guint leader = kestrel_landscape_leader(landscape, ranked->pdata[0]);
     for (guint i = 0; i < (ranked->len + 1) / 2; i++) {
-        const int j = (int)json_object_get_int_member(ranked->pdata[i], "j");
+        const guint part = kestrel_landscape_leader(landscape, ranked->pdata[i]);
         if (!isnan(kestrel_json_get_real(ranked->pdata[i], "growth_rate")) &&
-            ++votes[j] > votes[leader]) {
-            leader = j;
+            ++votes[part] > votes[leader]) {
+            leader = part;
         }
     }
     return leader;
@@ -180,15 +139,15 @@ static void update_winner(KestrelOptimum *optimum, const GPtrArray *refined) {
 /* Sets `settled` if another round is not worth its time. */
 static gboolean run_round(Search *search, gboolean *settled, GError **error) {
     KestrelOptimum *optimum = &search->optimum;
-    const KestrelSpace *space = optimum->landscape.space;
+    const KestrelSpace *space = optimum->landscape->space;
     g_autofree double *starts = kestrel_space_starts(space, optimum->rounds++);
-    if (optimum->landscape.plan) {
+    if (optimum->landscape->plans || space->cases > 1) {
         const KestrelRound stage = {"sample", space->starts, sample_case, .to = 0.03};
         g_autoptr(GPtrArray) samples = run_stage(search, stage, starts, error);
         if (!samples) {
             return FALSE;
         }
-        search->j = usual_leader(samples);
+        search->leader = usual_leader(optimum->landscape, samples);
     }
     const KestrelRound rough = {"search", space->starts, search_case, .from = 0.03, .to = 0.6};
     g_autoptr(GPtrArray) minima = run_stage(search, rough, starts, error);
@@ -201,26 +160,27 @@ static gboolean run_round(Search *search, gboolean *settled, GError **error) {
     if (count == 0) {
         return TRUE;
     }
-    search->j = (int)json_object_get_int_member(minima->pdata[0], "j");
+    search->leader = kestrel_landscape_leader(optimum->landscape, minima->pdata[0]);
     const KestrelRound close = {"refine", count, refine_case, .from = 0.6, .to = 1};
     g_autoptr(GPtrArray) refined = run_stage(search, close, finalists, error);
     if (!refined) {
         return FALSE;
     }
     update_winner(optimum, refined);
+    const double rate = checked_rate(optimum->winner);
     *settled = has_passed(optimum->winner) &&
-               (checked_rate(optimum->winner) < space->target || share > 0.5);
+               (rate < space->target || rate <= optimum->landscape->floor || share > 0.5);
     return TRUE;
 }
 
 static gboolean run_rounds(const KestrelJob *job, Search *search, GError **error) {
     const KestrelOptimum *optimum = &search->optimum;
     gboolean settled = FALSE;
-    while (!settled && optimum->rounds < optimum->landscape.space->rounds) {
+    while (!settled && optimum->rounds < optimum->landscape->space->rounds) {
         if (optimum->rounds > 0) {
             kestrel_job_notice(
                 job, "no checked rate is below the target yet; starting round %d of at most %d",
-                optimum->rounds + 1, optimum->landscape.space->rounds);
+                optimum->rounds + 1, optimum->landscape->space->rounds);
         }
         if (!run_round(search, &settled, error)) {
             return FALSE;
@@ -229,7 +189,7 @@ static gboolean run_rounds(const KestrelJob *job, Search *search, GError **error
     return optimum->winner ||
            kestrel_fail(error, KESTREL_ERROR_FAILED,
                         "no point that was tried has a growth rate; for the first: %s",
-                        json_object_get_string_member_with_default(optimum->cases->pdata[0],
+                        json_object_get_string_member_with_default(optimum->results->pdata[0],
                                                                    "reason", "unknown"));
 }
 
@@ -249,21 +209,20 @@ static JsonObject *report(const KestrelJob *job, const Search *search, GError **
 
 static JsonObject *execute(const KestrelJob *job, GError **error) {
     kestrel_inputs_recall(job);
-    KestrelModesPlan plan;
     g_autoptr(KestrelSpace) space = kestrel_space_read(job->config, error);
-    g_autoptr(KestrelConfig) accepted = space ? find_accepted(job, space, &plan, error) : NULL;
-    if (!kestrel_comm_agree(job->comm, accepted != NULL, error) || !space) {
+    g_autoptr(KestrelLandscape) landscape = space ? kestrel_landscape_new(job, space, error) : NULL;
+    if (!kestrel_comm_agree(job->comm, landscape != NULL, error) || !landscape) {
         return NULL;
     }
     g_autoptr(KestrelCases) cases = kestrel_cases_new(job, error);
     g_autoptr(GPtrArray) results =
         g_ptr_array_new_with_free_func((GDestroyNotify)json_object_unref);
-    Search search = {
-        .optimum = {{space, g_str_equal(space->measure, "modes") ? &plan : NULL}, results},
-        .cases = cases,
+    Search search = {{landscape, results}, cases};
+    for (int c = 0; c < space->cases; c++) {
         /* The check has half as many points again, at most. */
-        .bytes = 2.5 * kestrel_measure_bytes(space->measure, accepted),
-    };
+        search.bytes =
+            fmax(search.bytes, 2.5 * kestrel_measure_bytes(space->measure, landscape->configs[c]));
+    }
     if (!cases || !run_rounds(job, &search, error)) {
         return NULL;
     }

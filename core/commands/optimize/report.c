@@ -36,21 +36,48 @@ static void set_check(const KestrelOptimum *optimum, JsonObject *summary) {
     if (json_object_get_int_member(found, "points") > 0) {
         kestrel_json_copy(check, found, "points");
     }
-    const KestrelModesPlan *plan = optimum->landscape.plan;
-    gboolean checked[KESTREL_MAX_J + 1];
-    kestrel_optimize_checked_j(&optimum->landscape, checked);
-    for (int j = 0; plan && plan->geometry->radial && j <= KESTREL_MAX_J; j++) {
-        if (checked[j]) {
-            json_array_add_int_element(kestrel_json_array(check, "j"), j);
-        }
+    const KestrelLandscape *landscape = optimum->landscape;
+    const gint64 worst = json_object_get_int_member_with_default(found, "case", 0);
+    if (landscape->plans && landscape->plans[worst].geometry->radial) {
+        json_object_set_array_member(check, "j", kestrel_landscape_j(landscape, (int)worst));
     }
 }
 
+static void set_cases(const KestrelOptimum *optimum, JsonObject *summary) {
+    JsonObject *found = json_object_get_object_member(optimum->winner, "check");
+    const guint count = (guint)optimum->landscape->space->cases;
+    JsonObject *cases[KESTREL_MAX_CASES];
+    g_auto(GStrv) labels = g_new0(char *, count + 1);
+    for (guint c = 0; c < count; c++) {
+        cases[c] = json_array_get_object_element(kestrel_json_array(found, "cases"), c);
+        labels[c] = g_strdup_printf("at the best point in case %u", c + 1);
+        JsonObject *entry = json_object_new();
+        g_autofree char *settings = kestrel_space_case(optimum->landscape->space, (int)c);
+        json_object_set_string_member(entry, "settings", settings);
+        kestrel_json_set_real_or(entry, "growth_rate",
+                                 kestrel_json_get_real(cases[c], "growth_rate"),
+                                 kestrel_json_get_text(cases[c], "reason"));
+        if (!isnan(kestrel_json_get_real(cases[c], "error"))) {
+            kestrel_json_set_real(entry, "growth_rate_error",
+                                  kestrel_json_get_real(cases[c], "error"));
+        }
+        static const char *const keys[] = {"stability", "passed", "reason", "points"};
+        for (size_t k = 0; k < G_N_ELEMENTS(keys); k++) {
+            kestrel_json_copy(entry, cases[c], keys[k]);
+        }
+        json_array_add_object_element(kestrel_json_array(summary, "cases"), entry);
+    }
+    kestrel_warnings_gather(summary, cases, (const char *const *)labels, count);
+}
+
 JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum) {
-    const KestrelSpace *space = optimum->landscape.space;
+    const KestrelSpace *space = optimum->landscape->space;
     JsonObject *summary = json_object_new();
     json_object_set_string_member(summary, "measure", space->measure);
     set_check(optimum, summary);
+    if (space->case_keys > 0) {
+        set_cases(optimum, summary);
+    }
     double point[KESTREL_MAX_VARIED];
     kestrel_json_get_reals(optimum->winner, "point", point, space->rank);
     JsonObject *parameters = kestrel_json_object(summary, "parameters");
@@ -68,8 +95,8 @@ JsonObject *kestrel_optimize_summary(const KestrelOptimum *optimum) {
         }
     }
     gint64 evaluations = 0;
-    for (guint i = 0; i < optimum->cases->len; i++) {
-        evaluations += json_object_get_int_member(optimum->cases->pdata[i], "evaluations");
+    for (guint i = 0; i < optimum->results->len; i++) {
+        evaluations += json_object_get_int_member(optimum->results->pdata[i], "evaluations");
     }
     json_object_set_int_member(summary, "evaluations", evaluations);
     json_object_set_int_member(summary, "rounds", optimum->rounds);
@@ -86,15 +113,15 @@ static const char *stage_of(const KestrelOptimum *optimum, JsonObject *result) {
 }
 
 static void searches_table(const KestrelOptimum *optimum, GString *csv) {
-    const KestrelSpace *space = optimum->landscape.space;
+    const KestrelSpace *space = optimum->landscape->space;
     static const char *const numbers[] = {"round", "evaluations", "growth_rate"};
     g_string_append(csv, "case,stage,round,evaluations,growth_rate,");
     for (int axis = 0; axis < space->rank; axis++) {
         kestrel_csv_text(csv, space->axes[axis].name);
     }
     kestrel_csv_end_row(csv);
-    for (guint i = 0; i < optimum->cases->len; i++) {
-        JsonObject *result = optimum->cases->pdata[i];
+    for (guint i = 0; i < optimum->results->len; i++) {
+        JsonObject *result = optimum->results->pdata[i];
         kestrel_csv_real(csv, i);
         kestrel_csv_text(csv, stage_of(optimum, result));
         for (size_t k = 0; k < G_N_ELEMENTS(numbers); k++) {
@@ -113,14 +140,14 @@ static void searches_table(const KestrelOptimum *optimum, GString *csv) {
 static void history_table(const KestrelOptimum *optimum, GString *csv) {
     const double lowest = kestrel_json_get_real(optimum->winner, "growth_rate");
     g_string_append(csv, "case,stage,evaluation,growth_rate,excess\n");
-    for (guint i = 0; i < optimum->cases->len; i++) {
-        JsonArray *history = json_object_get_array_member(optimum->cases->pdata[i], "history");
+    for (guint i = 0; i < optimum->results->len; i++) {
+        JsonArray *history = json_object_get_array_member(optimum->results->pdata[i], "history");
         for (guint k = 0; k < json_array_get_length(history); k++) {
             const double rate = json_array_get_null_element(history, k)
                                     ? NAN
                                     : json_array_get_double_element(history, k);
             kestrel_csv_real(csv, i);
-            kestrel_csv_text(csv, stage_of(optimum, optimum->cases->pdata[i]));
+            kestrel_csv_text(csv, stage_of(optimum, optimum->results->pdata[i]));
             kestrel_csv_real(csv, k + 1);
             kestrel_csv_real(csv, rate);
             kestrel_csv_real(csv, rate - lowest);
@@ -135,12 +162,12 @@ gboolean kestrel_optimize_store(const KestrelOptimum *optimum, const char *folde
     searches_table(optimum, searches);
     history_table(optimum, history);
     double point[KESTREL_MAX_VARIED];
-    kestrel_json_get_reals(optimum->winner, "point", point, optimum->landscape.space->rank);
+    kestrel_json_get_reals(optimum->winner, "point", point, optimum->landscape->space->rank);
     if (!kestrel_output_write(folder, "searches.csv", searches->str, searches->len, error) ||
         !kestrel_output_write(folder, "history.csv", history->str, history->len, error)) {
         return FALSE;
     }
-    g_autofree char *best = kestrel_space_runnable(optimum->landscape.space, point, error);
+    g_autofree char *best = kestrel_space_runnable(optimum->landscape->space, point, error);
     return best && kestrel_output_write(folder, "best.ini", best, strlen(best), error);
 }
 
@@ -159,6 +186,18 @@ static void format_check(JsonObject *check, GString *text) {
     }
 }
 
+static void format_cases(JsonArray *cases, GString *text) {
+    g_string_append(text, "\ncase   growth rate\n");
+    for (guint c = 0; c < json_array_get_length(cases); c++) {
+        JsonObject *entry = json_array_get_object_element(cases, c);
+        const double rate = kestrel_json_get_real(entry, "growth_rate");
+        g_string_append_printf(
+            text, "%4u %13s   %s%s\n", c + 1, isnan(rate) ? "-" : KESTREL_ROUNDED("%.6g", rate),
+            kestrel_json_get_text(entry, "settings"),
+            json_object_get_boolean_member(entry, "passed") ? "" : "   (FAILED its check)");
+    }
+}
+
 void kestrel_optimize_format(JsonObject *summary, GString *text) {
     JsonObject *parameters = kestrel_json_object(summary, "parameters");
     g_autoptr(GList) names = json_object_get_members(parameters);
@@ -171,6 +210,9 @@ void kestrel_optimize_format(JsonObject *summary, GString *text) {
         g_string_append_printf(
             text, " %s%s\n", KESTREL_ROUNDED("%.7g", kestrel_json_get_real(parameters, name->data)),
             lists(summary, "at_bounds", name->data) ? "   (at its bound)" : "");
+    }
+    if (json_object_has_member(summary, "cases")) {
+        format_cases(kestrel_json_array(summary, "cases"), text);
     }
     const double rate = kestrel_json_get_real(summary, "growth_rate");
     const double error = kestrel_json_get_real(summary, "growth_rate_error");

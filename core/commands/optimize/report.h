@@ -4,11 +4,11 @@
 
 #include "commands/optimize/descent.h"
 
-/* The cases that were run, in order. Each has the members `stage` and `round` as well. */
+/* The results of the descents, in order. Each has the members `stage` and `round` as well. */
 typedef struct {
-    KestrelLandscape landscape;
-    GPtrArray *cases;
-    JsonObject *winner; /* one of the refined cases */
+    const KestrelLandscape *landscape;
+    GPtrArray *results;
+    JsonObject *winner; /* one of the refined ones */
     int rounds;
 } KestrelOptimum;
 

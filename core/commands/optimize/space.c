@@ -5,6 +5,7 @@
 #include "numerics/simulation/simulation.h"
 #include "setup/schema/typed.h"
 #include "setup/schema/value.h"
+#include <string.h>
 
 static const KestrelParameter parameters[] = {
     {"measure", KESTREL_CHOICE, .fallback = "modes", .range = KESTREL_MEASURES,
@@ -41,9 +42,11 @@ static gboolean read_interval(KestrelBound *bound, const KestrelParameter *targe
            kestrel_fail(error, KESTREL_ERROR_INPUT, "needs a lower bound, and then a higher one");
 }
 
-static gboolean read_bound(KestrelSpace *space, int index, GError **error) {
-    const KestrelSection *section = kestrel_config_section(space->config, "optimize");
+static gboolean read_bound(KestrelSpace *space, const KestrelSection *section, const char *key,
+                           GError **error) {
+    const int index = space->rank++;
     KestrelKeyPath *axis = &space->axes[index];
+    axis->name = key;
     if (!strchr(axis->name, '.')) {
         g_autofree char *hint = kestrel_section_suggest(section, axis->name);
         return kestrel_fail(error, KESTREL_ERROR_INPUT,
@@ -67,33 +70,83 @@ static gboolean read_bound(KestrelSpace *space, int index, GError **error) {
                          kestrel_get_text(section, axis->name), error);
 }
 
-static gboolean read_bounds(KestrelSpace *space, const KestrelSection *section, GError **error) {
+static gboolean read_case_key(KestrelSpace *space, const KestrelSection *section, const char *key,
+                              GError **error) {
+    KestrelKeyPath *path = &space->axes[space->rank + space->case_keys];
+    GPtrArray **values = &space->case_values[space->case_keys++];
+    KestrelKeyPath found = {key + strlen(KESTREL_CASE_PREFIX)};
+    if (!strchr(found.name, '.')) {
+        return kestrel_fail(error, KESTREL_ERROR_INPUT, "is not written as case.section.key");
+    }
+    const gboolean known = kestrel_key_path_read(&found, space->config, error);
+    *path = found;
+    path->name = key;
+    if (!known || !kestrel_key_path_check_overlap(space->axes, path, error) ||
+        !(*values = kestrel_key_path_values(path, section, key, error))) {
+        return FALSE;
+    }
+    const int count = (int)(*values)->len;
+    if (count > KESTREL_MAX_CASES) {
+        return kestrel_fail(error, KESTREL_ERROR_INPUT, "has %d values, but the limit is %d cases",
+                            count, KESTREL_MAX_CASES);
+    }
+    if (count > 1 && space->cases > 1 && count != space->cases) {
+        return kestrel_fail(error, KESTREL_ERROR_INPUT,
+                            "has %d values, but an earlier key makes %d cases; give one value for "
+                            "each case, or one for all, and put a value that is a list in quotes",
+                            count, space->cases);
+    }
+    space->cases = MAX(space->cases, count);
+    return TRUE;
+}
+
+/* Those of the cases, or else those to vary, which must be read first. */
+static gboolean read_keys(KestrelSpace *space, const KestrelSection *section, gboolean of_cases,
+                          GError **error) {
     gboolean ok = TRUE;
     for (const char *const *name = kestrel_section_other_keys(section); *name; name++) {
-        if (space->rank == KESTREL_MAX_VARIED) {
+        if (g_str_has_prefix(*name, KESTREL_CASE_PREFIX) != of_cases) {
+            continue;
+        }
+        if ((of_cases ? space->case_keys : space->rank) == KESTREL_MAX_VARIED) {
             return kestrel_refuse(section, *name, error, "at most %d keys can be varied",
                                   KESTREL_MAX_VARIED);
         }
-        space->axes[space->rank].name = *name;
         g_autoptr(GError) cause = NULL;
-        if (!read_bound(space, space->rank++, &cause)) {
+        if (!(of_cases ? read_case_key : read_bound)(space, section, *name, &cause)) {
             ok = kestrel_refuse(section, *name, error, "%s", cause->message);
         }
     }
     return ok;
 }
 
-static gboolean check(const KestrelSection *section, const KestrelConfig *config, GError **error) {
+static KestrelSpace *new_space(const KestrelSection *section, const KestrelConfig *config,
+                               GError **error) {
     g_autoptr(KestrelSpace) space = g_new0(KestrelSpace, 1);
     space->config = config;
-    return read_bounds(space, section, error);
+    space->cases = 1;
+    const gboolean ok = read_keys(space, section, FALSE, error);
+    return read_keys(space, section, TRUE, error) && ok ? g_steal_pointer(&space) : NULL;
+}
+
+void kestrel_space_free(KestrelSpace *space) {
+    for (int k = 0; space && k < space->case_keys; k++) {
+        g_clear_pointer(&space->case_values[k], g_ptr_array_unref);
+    }
+    g_free(space);
+}
+
+static gboolean check(const KestrelSection *section, const KestrelConfig *config, GError **error) {
+    g_autoptr(KestrelSpace) space = new_space(section, config, error);
+    return space != NULL;
 }
 
 const KestrelSchema kestrel_optimize_schema = {
     .name = "optimize",
     .parameters = parameters,
     .other_keys = "section.key = lower, upper: a real parameter to vary, and its bounds. "
-                  "section.key.item is one number of a list",
+                  "section.key.item is one number of a list. case.section.key = a value for each "
+                  "case: the worst rate of the cases is minimized",
     .check = check,
 };
 
@@ -101,7 +154,7 @@ static gboolean check_use(const KestrelSpace *space, const KestrelSection *secti
                           GError **error) {
     const KestrelCatalog *catalog = kestrel_config_catalog(space->config);
     gboolean ok = TRUE;
-    for (int axis = 0; axis < space->rank; axis++) {
+    for (int axis = 0; axis < space->rank + space->case_keys; axis++) {
         ok = kestrel_measure_check_key(space->config, section, &space->axes[axis], error) && ok;
     }
     for (const char *const *name = kestrel_get_words(section, "run_plugins"); *name; name++) {
@@ -115,10 +168,8 @@ static gboolean check_use(const KestrelSpace *space, const KestrelSection *secti
 
 KestrelSpace *kestrel_space_read(const KestrelConfig *config, GError **error) {
     const KestrelSection *section = kestrel_config_section(config, "optimize");
-    g_autoptr(KestrelSpace) space = g_new0(KestrelSpace, 1);
-    space->config = config;
-    space->measure = kestrel_get_text(section, "measure");
-    if (!read_bounds(space, section, error) || !check_use(space, section, error)) {
+    g_autoptr(KestrelSpace) space = new_space(section, config, error);
+    if (!space || !check_use(space, section, error)) {
         return NULL;
     }
     if (space->rank == 0) {
@@ -126,6 +177,7 @@ KestrelSpace *kestrel_space_read(const KestrelConfig *config, GError **error) {
                        "names nothing to vary; add a line like \"section.key = lower, upper\"");
         return NULL;
     }
+    space->measure = kestrel_get_text(section, "measure");
     space->seed = kestrel_get_integer(section, "seed");
     space->starts = (int)kestrel_get_integer(section, "starts");
     space->rounds = (int)kestrel_get_integer(section, "rounds");
@@ -143,14 +195,32 @@ double kestrel_space_value(const KestrelSpace *space, const double *point, int a
                  bound->upper);
 }
 
-KestrelConfig *kestrel_space_config(const KestrelSpace *space, const double *point) {
+static const char *case_value(const KestrelSpace *space, int key, int index) {
+    const GPtrArray *values = space->case_values[key];
+    return values->pdata[values->len > 1 ? index : 0];
+}
+
+char *kestrel_space_case(const KestrelSpace *space, int index) {
+    GString *text = g_string_new(NULL);
+    for (int k = 0; k < space->case_keys; k++) {
+        g_string_append_printf(text, "%s%s = %s", k ? "; " : "",
+                               space->axes[space->rank + k].name + strlen(KESTREL_CASE_PREFIX),
+                               case_value(space, k, index));
+    }
+    return g_string_free(text, FALSE);
+}
+
+KestrelConfig *kestrel_space_config(const KestrelSpace *space, const double *point, int index) {
     char numbers[KESTREL_MAX_VARIED][G_ASCII_DTOSTR_BUF_SIZE];
-    const char *texts[KESTREL_MAX_VARIED] = {0};
+    const char *texts[2 * KESTREL_MAX_VARIED] = {0};
     for (int axis = 0; axis < space->rank; axis++) {
         texts[axis] = kestrel_format_real(numbers[axis], kestrel_space_value(space, point, axis));
     }
-    KestrelConfig *config =
-        kestrel_config_vary(space->config, space->axes, (size_t)space->rank, texts);
+    size_t count = (size_t)space->rank;
+    for (int k = 0; index >= 0 && k < space->case_keys; k++) {
+        texts[count++] = case_value(space, k, index);
+    }
+    KestrelConfig *config = kestrel_config_vary(space->config, space->axes, count, texts);
     kestrel_config_remove(config, "optimize", NULL);
     kestrel_config_remove(config, "sweep", NULL);
     return config;
@@ -184,7 +254,7 @@ char *kestrel_space_runnable(const KestrelSpace *space, const double *point, GEr
             g_string_append_printf(plugins, ", %s", *name);
         }
     }
-    g_autoptr(KestrelConfig) config = kestrel_space_config(space, point);
+    g_autoptr(KestrelConfig) config = kestrel_space_config(space, point, -1);
     kestrel_config_set(config, "run", "plugins", plugins->str);
     if (!kestrel_config_revalidate(config, error)) {
         return NULL;

@@ -7,29 +7,6 @@
 #include "setup/schema/value.h"
 #include <string.h>
 
-/* Only type and range are checked. A value that is singular beside the others is a marked row. */
-static gboolean read_values(KestrelSweep *sweep, size_t k, const KestrelSection *section,
-                            GError **error) {
-    const KestrelKeyPath *axis = &sweep->axes[k];
-    const KestrelType type = axis->parameter.type;
-    const gboolean ranges = type == KESTREL_REAL || type == KESTREL_INTEGER ||
-                            type == KESTREL_REALS || type == KESTREL_INTEGERS;
-    if (type == KESTREL_TEXT && kestrel_section_quotes_line_break(section, axis->name)) {
-        kestrel_fail(error, KESTREL_ERROR_INPUT, "a value in quotes runs over more than one line");
-        return FALSE;
-    }
-    const GPtrArray *values = sweep->values[k] =
-        kestrel_parse_values(kestrel_get_text(section, axis->name), ranges, error);
-    for (guint i = 0; values && i < values->len; i++) {
-        KestrelValue value;
-        if (!kestrel_value_read(&value, &axis->parameter, values->pdata[i], error)) {
-            return FALSE;
-        }
-        kestrel_value_clear(&value);
-    }
-    return values != NULL;
-}
-
 KestrelSweep *kestrel_sweep_read(const KestrelConfig *config, GError **error) {
     const KestrelSection *section = kestrel_config_section(config, "sweep");
     const char *const *names = kestrel_section_other_keys(section);
@@ -47,7 +24,7 @@ KestrelSweep *kestrel_sweep_read(const KestrelConfig *config, GError **error) {
         g_autoptr(GError) cause = NULL;
         if (!kestrel_key_path_read(axis, config, &cause) ||
             !kestrel_key_path_check_overlap(sweep->axes, axis, &cause) ||
-            !read_values(sweep, k, section, &cause)) {
+            !(sweep->values[k] = kestrel_key_path_values(axis, section, axis->name, &cause))) {
             ok = kestrel_refuse(section, axis->name, error, "%s", cause->message);
         } else if ((cases *= sweep->values[k]->len) > KESTREL_MAX_SWEEP_CASES) {
             kestrel_refuse(section, axis->name, error,

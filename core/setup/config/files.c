@@ -3,6 +3,7 @@
 #include "setup/config/key-path.h"
 #include "setup/config/private.h"
 #include "setup/schema/value.h"
+#include <string.h>
 
 static gboolean is_file(const char *path) {
     return g_file_test(path, G_FILE_TEST_IS_REGULAR);
@@ -17,7 +18,8 @@ static char **texts_of(const KestrelSection *section, const KestrelSlot *slot) {
     if (slot->parameter) {
         return holds_text(section, slot) ? g_strdupv(slot->value.words) : NULL;
     }
-    KestrelKeyPath path = {slot->key};
+    const gboolean of_cases = g_str_has_prefix(slot->key, KESTREL_CASE_PREFIX);
+    KestrelKeyPath path = {slot->key + (of_cases ? strlen(KESTREL_CASE_PREFIX) : 0)};
     return kestrel_key_path_read(&path, section->config, NULL) &&
                    path.parameter.type == KESTREL_TEXT
                ? kestrel_parse_list(slot->value.words[0], NULL)

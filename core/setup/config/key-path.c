@@ -70,6 +70,27 @@ gboolean kestrel_key_path_read(KestrelKeyPath *path, const KestrelConfig *config
     return !parts[2] || read_item(path, target, parts[2], error);
 }
 
+GPtrArray *kestrel_key_path_values(const KestrelKeyPath *path, const KestrelSection *section,
+                                   const char *key, GError **error) {
+    const KestrelType type = path->parameter.type;
+    const gboolean ranges = type == KESTREL_REAL || type == KESTREL_INTEGER ||
+                            type == KESTREL_REALS || type == KESTREL_INTEGERS;
+    if (type == KESTREL_TEXT && kestrel_section_quotes_line_break(section, key)) {
+        kestrel_fail(error, KESTREL_ERROR_INPUT, "a value in quotes runs over more than one line");
+        return NULL;
+    }
+    g_autoptr(GPtrArray) values =
+        kestrel_parse_values(kestrel_get_text(section, key), ranges, error);
+    for (guint i = 0; values && i < values->len; i++) {
+        KestrelValue value;
+        if (!kestrel_value_read(&value, &path->parameter, values->pdata[i], error)) {
+            return NULL;
+        }
+        kestrel_value_clear(&value);
+    }
+    return g_steal_pointer(&values);
+}
+
 static gboolean same_key(const KestrelKeyPath *a, const KestrelKeyPath *b) {
     return a->key && b->key && strcmp(a->section, b->section) == 0 && strcmp(a->key, b->key) == 0;
 }

@@ -12,8 +12,15 @@ typedef struct {
     KestrelParameter parameter; /* of one value */
 } KestrelKeyPath;
 
+/* Stands before a path in [optimize] that has a value for each case. */
+#define KESTREL_CASE_PREFIX "case."
+
 /* Fills in the rest from the name. Errors give the cause alone. */
 gboolean kestrel_key_path_read(KestrelKeyPath *path, const KestrelConfig *config, GError **error);
+/* The values, as texts, that a key of a search lists for the path. Only type and range are checked:
+ * whether a value is singular depends on the others. */
+GPtrArray *kestrel_key_path_values(const KestrelKeyPath *path, const KestrelSection *section,
+                                   const char *key, GError **error);
 /* Refuses `path` if one of those from `paths` up to it names the same value. */
 gboolean kestrel_key_path_check_overlap(const KestrelKeyPath *paths, const KestrelKeyPath *path,
                                         GError **error);
