@@ -1,6 +1,8 @@
 """The diagnostic `probe`, and the frequency of a run."""
 
+import os
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -157,3 +159,23 @@ def test_rows_that_skip_a_period_give_no_frequency(kestrel, interval):
         assert abs(summary["frequency"] - 2 * np.pi) < summary["frequency_error"] < 1e-4
     else:
         assert "shorter run.output_interval" in summary["reasons"]["frequency"]
+
+
+@pytest.mark.long
+def test_a_black_hole_rings_down(kestrel):
+    """Leaver's continued fraction gives the quasinormal mode of a scalar wave at l = 1."""
+    project = shutil.copytree(EXAMPLES / "plugin", kestrel.folder / "wave")
+    variables = {**os.environ, "PKG_CONFIG_PATH": str(BUILD / "meson-uninstalled")}
+    for words in (["meson", "setup", "build"], ["ninja", "-C", "build"]):
+        subprocess.run(words, cwd=project, env=variables, check=True)
+    words = (project / "ringdown.ini", "--plugin-path", project / "build", "--force", "-o", "out")
+
+    def assert_rings(summary, tolerance):
+        miss = complex(summary["frequency"] - 0.292936, summary["growth_rate_probes"] + 0.097660)
+        assert abs(miss) < summary["frequency_error"] + 1e-6 < tolerance
+
+    assert_rings(kestrel.json("run", *words), 1e-4)
+    # The echo from the boundary arrives, and the window is left to the fit.
+    echo = kestrel.json("run", *words, "--unset", "run.fit_window", settings={"run.end_time": 200})
+    assert_rings(echo, 1e-2)
+    assert any("only for a time" in warning for warning in echo["warnings"])

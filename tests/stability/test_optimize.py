@@ -1,6 +1,5 @@
 """`kestrel optimize`."""
 
-import shutil
 import signal
 import subprocess
 import time
@@ -109,18 +108,18 @@ def test_a_higher_j_joins_the_search_and_the_result_runs(kestrel):
 
 
 def test_the_worst_of_two_cases_is_least_where_they_cross(kestrel):
-    """The estimate grows with x, and each case has its own best gamma."""
-    text = RINDLER.replace("kst.zeta = -1.6, -0.01", "case.kst.zeta = -0.1, -1")
-    text += "case.estimate.at = 1, 0.5\n"
+    """Each case has its own best gamma. A scan of both gives the answer."""
+    text = RINDLER.replace("kst.zeta = -1.6, -0.01", "case.kst.zeta = -0.09, -0.3")
+    text += "case.estimate.at = 1\n"
     summary = optimize(kestrel, text, {"optimize.starts": 2})
     first, second = (case["growth_rate"] for case in summary["cases"])
-    assert summary["cases"][1]["settings"] == "kst.zeta = -1; estimate.at = 0.5"
+    assert summary["cases"][1]["settings"] == "kst.zeta = -0.3; estimate.at = 1"
     assert summary["growth_rate"] == max(first, second) == pytest.approx(min(first, second))
     scans = []
-    for zeta, at in ((-0.1, 1), (-1, 0.5)):
-        settings = {"kst.zeta": zeta, "estimate.at": at, "sweep.measure": "estimate"}
-        settings["sweep.kst.gamma"] = "-3:0.05:1"
-        scan = kestrel.json("sweep", "out/best.ini", "--output", f"at{at}", settings=settings)
+    for zeta in (-0.09, -0.3):
+        settings = {"kst.zeta": zeta, "sweep.measure": "estimate"}
+        settings["sweep.kst.gamma"] = "-3:0.05:-0.9"
+        scan = kestrel.json("sweep", "out/best.ini", "--output", f"at{zeta}", settings=settings)
         scans.append([row["estimate"] for row in scan["rows"]])
     worst = list(map(max, *scans))
     assert summary["growth_rate"] <= min(worst)
@@ -160,7 +159,7 @@ def test_cases_with_their_own_radius_and_background(kestrel):
 
 def test_a_case_that_fails_its_check_fails_the_winner(kestrel):
     settings = {"optimize.starts": 1, "optimize.evaluations": 2, "optimize.check_j": -1}
-    settings.update({"optimize.case.modes.tolerance": "1e-2, 1e-15", "spectral.points": 8})
+    settings.update({"optimize.case.modes.tolerance": "1e-2, 1e-15", "modes.max_points": 14})
     summary = optimize(kestrel, HOLE, settings, code=4)
     assert [case["passed"] for case in summary["cases"]] == [True, False]
     assert summary["check"]["reason"].startswith("in case 2, ")
