@@ -1,8 +1,10 @@
 foreach name : [
+  'gauge-pulse',
   'gaussian',
   'linear-wave',
   'noise',
   'mode',
+  'teukolsky-wave',
 ]
   plugins += {name: files(name + '.c')}
 endforeach
