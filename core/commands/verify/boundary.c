@@ -90,12 +90,23 @@ static void check_incoming_only(const FaceTrial *trial, KestrelFinding *finding)
     record(trial, array[CHANGE], array[OTHER], finding);
 }
 
-/* Adds n_k w to the gradient for an incoming w, and to ∂_t u what the equations make of that. */
-static void check_normal_derivative(const FaceTrial *trial, KestrelFinding *finding) {
+/* p, for a field that goes as length^−p. */
+static int dimension_of(const KestrelSimulation *sim, size_t i) {
+    const int component = (int)(i % sim->grid->length / KESTREL_LANES);
+    return sim->model->field_scales
+        .dimension[kestrel_layout_component(sim->grid->layout, component)->tensor];
+}
+
+/* Adds n_k w to the gradient, and to ∂_t u what the equations make of that. w is the incoming part
+ * of fields of one dimension. */
+static void steepen(const FaceTrial *trial, int dimension) {
     const KestrelSimulation *sim = trial->linear;
     const KestrelSpan span = sim->surface.spans[trial->face];
     const Equations e = equations_of(sim, trial->face);
     randomize(trial, CHANGE);
+    for (size_t i = 0; i < trial->length; i++) {
+        trial->array[CHANGE][i] *= dimension_of(sim, i) == dimension;
+    }
     kestrel_face_project_incoming(&e, trial->array[CHANGE]);
     for (size_t t = 0; t < (size_t)span.tiles; t++) {
         const size_t at = t * sim->grid->length;
@@ -114,8 +125,29 @@ static void check_normal_derivative(const FaceTrial *trial, KestrelFinding *find
                                        arguments.w, gradient, gradient);
         }
     }
-    impose(trial, sim, 1, trial->array[OTHER]);
-    record(trial, trial->array[RESULT], trial->array[OTHER], finding);
+}
+
+/* The derivative of a field, such as the metric, is a term of lower order in the condition on one
+ * of a higher dimension, such as its time derivative. That earns a note, and is no failure. */
+static void check_normal_derivative(const FaceTrial *trial, KestrelFinding *finding) {
+    const KestrelSimulation *sim = trial->linear;
+    double *const *array = trial->array;
+    for (int tensor = 0; tensor < kestrel_layout_tensors(sim->grid->layout); tensor++) {
+        const int dimension = sim->model->field_scales.dimension[tensor];
+        steepen(trial, dimension);
+        impose(trial, sim, 1, array[OTHER]);
+        KestrelFinding whole = {0};
+        record(trial, array[RESULT], array[OTHER], &whole);
+        for (size_t i = 0; i < trial->length; i++) {
+            array[CHANGE][i] =
+                dimension_of(sim, i) > dimension ? 0 : array[OTHER][i] - array[RESULT][i];
+            array[RESULT][i] = array[OTHER][i];
+        }
+        record(trial, array[CHANGE], NULL, finding);
+        if (whole.residual > fmax(finding->tolerance, finding->residual)) {
+            finding->note = "terms of lower order do depend on it";
+        }
+    }
 }
 
 /* Where a speed is zero the condition has a kink, so the differences are of first order. */
