@@ -239,7 +239,7 @@ static const KestrelParameter parameters[] = {
     KESTREL_PROFILE_PARAMETERS("gamma1"),
     KESTREL_PROFILE_PARAMETERS("gamma2"),
     {"rho", KESTREL_REAL, .fallback = "0",
-     .help = "Short waves of the normal part of the gauge constraint decay at (1 + rho/2) gamma0"},
+     .help = "A uniform normal part of the gauge constraint decays at (2 + rho) gamma0"},
     {"gauge", KESTREL_CHOICE, .fallback = "fixed", .range = "fixed|damped-harmonic",
      .help = "Whether the gauge source is a fixed function, or depends on the metric too"},
     {"mu_l1", KESTREL_REAL, .scaled_default = TRUE, .fallback = "1",
