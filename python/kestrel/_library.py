@@ -94,7 +94,7 @@ def call(function: Any, *arguments: Any) -> Any:
     error = POINTER(_GError)()
     value = function(*arguments, ctypes.byref(error))
     if error:
-        failure = Error(decode(error.contents.message), error.contents.code)
+        failure = Error(os.fsdecode(error.contents.message), error.contents.code)
         library.g_error_free(error)
         raise failure
     return value

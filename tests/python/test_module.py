@@ -205,6 +205,8 @@ def test_the_matrices_have_the_speeds_and_the_symmetry_of_the_theory():
     assert found.point == pytest.approx(point) and found.normal == pytest.approx(point / 3)
     # In Painlevé–Gullstrand coordinates light moves at ±1, against the shift sqrt(2M/r).
     speeds = np.sort(np.linalg.eigvals(np.tensordot(found.normal, found.A, 1)).real)
+    along_y = module.matrices(HOLE, at=point, direction=(0, 5, 0))
+    assert np.array_equal(along_y.symbol, found.A[1])
     assert speeds + np.sqrt(2 / 3) == pytest.approx([-1] * 6 + [0] * 18 + [1] * 6, abs=1e-7)
     for product in found.S @ found.A:
         assert product == pytest.approx(product.T, abs=1e-12)

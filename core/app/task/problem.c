@@ -5,6 +5,7 @@
 #include "setup/schedule/schedule.h"
 #include "setup/schema/value.h"
 #include "support/base/json.h"
+#include <math.h>
 #include <string.h>
 
 /* A value or a list, with six digits in each number. */
@@ -105,16 +106,20 @@ void kestrel_problem_describe(const KestrelConfig *config, const KestrelCommand 
 JsonObject *kestrel_problem_matrices(const KestrelConfig *config, GError **error) {
     g_autoptr(KestrelModel) model = kestrel_model_new(config, error);
     KestrelExtent extent;
-    if (!model || !kestrel_extent_read(&extent, config, model, error)) {
-        return NULL;
-    }
-    if (!kestrel_extent_narrow(&extent, kestrel_config_section(config, "analyze"), error)) {
+    const KestrelSection *section = kestrel_config_section(config, "analyze");
+    if (!model || !kestrel_extent_read(&extent, config, model, error) ||
+        !kestrel_extent_narrow(&extent, section, error)) {
         return NULL;
     }
     double event[4];
     double normal[3];
     const KestrelDomainPoint place = {{extent.upper.q[0], extent.lower.q[1], extent.lower.q[2]}};
     kestrel_domain_point_event(&extent, place, event, normal);
+    size_t count = 0;
+    const double *direction = kestrel_get_reals(section, "direction", &count);
+    for (size_t k = 0; k < count; k++) {
+        normal[k] = direction[k] / hypot(direction[0], hypot(direction[1], direction[2]));
+    }
     KestrelLocal local;
     kestrel_model_local(model, event, &local);
 
@@ -130,6 +135,14 @@ JsonObject *kestrel_problem_matrices(const KestrelConfig *config, GError **error
     }
     const size_t size = (size_t)n * n;
     g_autofree double *matrix = g_new(double, 3 * size);
+    kestrel_model_principal(model, &local, normal, matrix);
+    kestrel_json_set_reals(object, "symbol", matrix, size);
+    if (kestrel_layout_twice(layout) > 0) {
+        for (const char *const *key = (const char *[]){"A", "F", "S", NULL}; *key; key++) {
+            kestrel_json_set_missing(object, *key, "a system of second order has only its symbol");
+        }
+        return object;
+    }
     for (int k = 0; k < 3; k++) {
         kestrel_model_principal(model, &local, (double[]){k == 0, k == 1, k == 2},
                                 matrix + k * size);

@@ -76,9 +76,9 @@ KESTREL_EXPORT double kestrel_task_number(const KestrelTask *task, const char *k
 KESTREL_EXPORT const char *kestrel_task_folder(const KestrelTask *task);
 
 /* The system ∂_t δu + A^k ∂_k δu = F δu of the task's config, without running its command, at the
- * place that analyze.at gives. The JSON object has "components", "time", "point", "normal" (dx or
- * dr), and in row-major order "A" (for x, y and z in turn), "F" and the symmetrizer "S". Free it
- * with g_free. */
+ * place and along the direction that [analyze] gives. The JSON object has "components", "time",
+ * "point", "normal", and in row-major order "symbol" (see kestrel_model_principal), "A" (for x, y
+ * and z in turn), "F" and the symmetrizer "S". Free it with g_free. */
 KESTREL_EXPORT char *kestrel_task_matrices(const KestrelTask *task, GError **error);
 
 /* The summary of a stored result, with a list "figures" that says what `kestrel plot` would draw:
