@@ -16,7 +16,7 @@ test_support = declare_dependency(
 
 # Each folder adds its CUnit suites, as name: sources. Its test_*.py files run the command.
 unit_tests = {}
-foreach folder : ['config', 'kit', 'numerics', 'spacetimes', 'boundaries', 'run', 'stability', 'search', 'faults', 'bench']
+foreach folder : ['config', 'kit', 'numerics', 'spacetimes', 'boundaries', 'run', 'stability', 'search', 'faults', 'second_order', 'bench']
   subdir(folder)
 endforeach
 

@@ -10,15 +10,17 @@ core_sources += files(
 fs = import('fs')
 templates = ''
 foreach kind : ['formulation', 'background', 'discretization', 'boundary', 'initial-data', 'diagnostic',
-                'stepper', 'filter']
-  if kind == 'formulation'
+                'stepper', 'filter', 'second-order']
+  wave = kind in ['formulation', 'second-order']
+  if wave
     folder = meson.project_source_root() / 'examples' / 'plugin'
-    names = ['scalar-wave.c', 'example.ini', 'meson.build']
+    names = kind == 'formulation' ? ['scalar-wave.c', 'example.ini'] : [kind + '.c', kind + '.ini']
+    names += 'meson.build'
   else
     folder = meson.project_source_root() / 'kit' / 'templates'
     names = [kind + '.c', kind + '.ini', 'meson.build.in']
   endif
-  templates += '{"@0@", "@1@", {'.format(kind, kind == 'formulation' ? 'scalar-wave' : 'plugin-name')
+  templates += '{"@0@", "@1@", {'.format(kind, wave ? 'scalar-wave' : 'plugin-name')
   foreach name : names
     text = fs.read(folder / name).replace('\\', '\\\\').replace('"', '\\"').replace('\n', '\\n')
     templates += '"' + text + '", '
