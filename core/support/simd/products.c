@@ -178,6 +178,10 @@ KESTREL_INLINE void stencil_block(const KestrelStencil *stencil, gboolean along,
         real d[STENCIL_ROWS] = {0};
         real j[STENCIL_ROWS] = {0};
         for (int e = 0; e < stencil->count; e++) {
+            /* Such a point is there for the jump alone. */
+            if (!along && !upwind && stencil->derivative[e] == 0) {
+                continue;
+            }
             const double *source = in + stencil->offset[e];
             const int lanes = e * KESTREL_LANES + at;
             if (along && !upwind && rows == STENCIL_ROWS) {
@@ -214,6 +218,9 @@ KESTREL_INLINE void stencil_rows(const KestrelStencil *stencil, gboolean along, 
     int at = 0;
     for (; at + block * KESTREL_LANES <= length; at += block * KESTREL_LANES) {
         stencil_block(stencil, along, upwind, block, in + at, derivative + at, jump + at);
+    }
+    for (; at + 4 * KESTREL_LANES <= length; at += 4 * KESTREL_LANES) {
+        stencil_block(stencil, along, upwind, 4, in + at, derivative + at, jump + at);
     }
     for (; at < length; at += KESTREL_LANES) {
         stencil_block(stencil, along, upwind, 1, in + at, derivative + at, jump + at);
