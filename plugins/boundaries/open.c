@@ -6,7 +6,7 @@ static const KestrelParameter parameters[] = {
      .help = "Of the ray, in degrees. A decaying mode is seen if its rate over its frequency is "
              "below the tangent of this"},
     {"length", KESTREL_REAL, .range = "(0, inf)",
-     .help = "Of the ray. Eigenvalues below 4/length are not seen. By default 6000 M"},
+     .help = "Of the ray. Eigenvalues below 6/length may not be seen. By default 10000 M"},
     {0},
 };
 

@@ -1,5 +1,5 @@
-/* An eigenfunction from `kestrel modes`: δu = amplitude × Re(exp(i phase) U). On a shell it is the
- * member m = 0 of its multiplet, which is symmetric about the z axis. */
+/* An eigenfunction from `kestrel modes`: δu = amplitude × Re(exp(i phase) U). On a shell, that of
+ * one j is the member m = 0 of its multiplet, and that of one m goes as exp(−i m φ). */
 #include <kestrel/initial-data.h>
 
 #include <hdf5.h>
@@ -14,18 +14,22 @@ typedef struct {
     int size;
 
     /* As stored. */
-    int j; /* −1 on a line */
+    int j;    /* −1 on a line, and with a split by m */
+    double m; /* NaN without that */
     int points, members, subdomains, order;
     gboolean periodic;
     double lower, upper;
     double *x;
-    double *values; /* [component][point][member] */
+    /* [component][point][member]. With a split by m, the members are evenly spaced around the great
+     * circle y = 0. */
+    double *values, *imaginary;
 } Mode;
 
 static void destroy(void *self) {
     Mode *mode = self;
     g_free(mode->x);
     g_free(mode->values);
+    g_free(mode->imaginary);
     g_free(mode);
 }
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Mode, destroy)
@@ -102,19 +106,27 @@ static gboolean read_axis(Mode *mode, hid_t file) {
 /* The group of the chosen mode, or NULL. */
 static char *choose_group(const KestrelSection *section, hid_t file, GError **error) {
     const gboolean by_j = kestrel_has(section, "j");
+    const gboolean by_m = kestrel_has(section, "m");
     const int count = read_count(file, "/", "count");
     int seen = 0;
     for (int i = 0; i < count; i++) {
         g_autofree char *group = g_strdup_printf("modes/%d", i);
         if ((!by_j || read_count(file, group, "j") == kestrel_get_integer(section, "j")) &&
+            (!by_m ||
+             read_attribute(file, group, "m") == (double)kestrel_get_integer(section, "m")) &&
             seen++ == kestrel_get_integer(section, "index")) {
             return g_steal_pointer(&group);
         }
     }
-    kestrel_refuse(section, by_j && seen == 0 ? "j" : "index", error,
-                   "\"%s\" holds %d converged mode%s%s, and they are counted from 0",
+    kestrel_refuse(section,
+                   seen > 0 || !(by_j || by_m) ? "index"
+                   : by_j                      ? "j"
+                                               : "m",
+                   error, "\"%s\" holds %d converged mode%s%s, and they are counted from 0",
                    kestrel_get_text(section, "file"), seen, seen == 1 ? "" : "s",
-                   by_j ? " of this j" : "");
+                   by_j   ? " of this j"
+                   : by_m ? " of this m"
+                          : "");
     return NULL;
 }
 
@@ -124,19 +136,23 @@ static gboolean read_values(Mode *mode, const KestrelSection *section, hid_t fil
     g_autofree char *imaginary_path = g_strconcat(group, "/imaginary", NULL);
     hsize_t shape[2][3] = {{0}};
     mode->values = read_array(file, real_path, H5T_NATIVE_DOUBLE, 3, shape[0]);
-    g_autofree double *imaginary = read_array(file, imaginary_path, H5T_NATIVE_DOUBLE, 3, shape[1]);
+    double *imaginary = mode->imaginary =
+        read_array(file, imaginary_path, H5T_NATIVE_DOUBLE, 3, shape[1]);
     if (!mode->values || !imaginary || memcmp(shape[0], shape[1], sizeof shape[0]) != 0 ||
         shape[0][0] != (hsize_t)mode->size || shape[0][1] != (hsize_t)mode->points) {
         return FALSE;
     }
     mode->members = (int)shape[0][2];
     mode->j = read_count(file, group, "j");
+    mode->m = read_attribute(file, group, "m");
     const double amplitude = kestrel_get_real(section, "amplitude");
     const double phase = kestrel_get_real(section, "phase");
     for (size_t i = 0; i < shape[0][0] * shape[0][1] * shape[0][2]; i++) {
-        mode->values[i] = amplitude * (cos(phase) * mode->values[i] - sin(phase) * imaginary[i]);
+        const double value = mode->values[i];
+        mode->values[i] = amplitude * (cos(phase) * value - sin(phase) * imaginary[i]);
+        imaginary[i] = amplitude * (sin(phase) * value + cos(phase) * imaginary[i]);
     }
-    return mode->members <= 2 * MAX(0, mode->j) + 1;
+    return isfinite(mode->m) || mode->members <= 2 * MAX(0, mode->j) + 1;
 }
 
 static gboolean read_open_file(Mode *mode, const KestrelSection *section, hid_t file,
@@ -198,7 +214,14 @@ static gboolean check_fit(const Mode *mode, const KestrelSection *section, GErro
     const KestrelProblem *problem = &mode->problem;
     const gboolean spherical =
         problem->geometry == KESTREL_SHELL || problem->geometry == KESTREL_MULTIPOLE;
-    if (spherical != (mode->j >= 0)) {
+    if (isfinite(mode->m) &&
+        (problem->geometry != KESTREL_SHELL || fabs(mode->m) > highest_j(mode))) {
+        return kestrel_refuse(section, "file", error,
+                              "the chosen mode has m = %g, so it needs a shell whose angular grid "
+                              "keeps j = %g and more",
+                              mode->m, fabs(mode->m));
+    }
+    if (spherical != (mode->j >= 0 || isfinite(mode->m))) {
         return kestrel_refuse(section, "file", error, "holds the modes of %s",
                               spherical ? "a line, which fit a line or a box"
                                         : "a shell, which fit a shell or a multipole");
@@ -273,12 +296,11 @@ static void find_weights(const Mode *mode, double x, double *weight) {
     }
 }
 
-static void add_member(const Mode *mode, const double *weight, int member, double factor,
-                       double *u) {
+static void add_member(const Mode *mode, const double *values, const double *weight, int member,
+                       double factor, double *u) {
     for (size_t i = 0; i < (size_t)mode->points; i++) {
         for (size_t c = 0; weight[i] != 0 && c < (size_t)mode->size; c++) {
-            u[c] +=
-                factor * weight[i] * mode->values[(c * mode->points + i) * mode->members + member];
+            u[c] += factor * weight[i] * values[(c * mode->points + i) * mode->members + member];
         }
     }
 }
@@ -309,7 +331,7 @@ static void perturb_shell(const Mode *mode, const double *weight, const double *
     double on_axis[KESTREL_MAX_COMPONENTS] = {0};
     for (int m = 0; 2 * m < mode->members; m++) {
         const double share = (m ? M_SQRT2 : 1) * legendre(mode->j, m, cos(theta), sin(theta));
-        add_member(mode, weight, MAX(0, 2 * m - 1), share, on_axis);
+        add_member(mode, mode->values, weight, MAX(0, 2 * m - 1), share, on_axis);
     }
     const double rotation[3][3] = {{cos(phi) * cos(theta), -sin(phi), cos(phi) * sin(theta)},
                                    {sin(phi) * cos(theta), cos(phi), sin(phi) * sin(theta)},
@@ -317,15 +339,33 @@ static void perturb_shell(const Mode *mode, const double *weight, const double *
     kestrel_layout_transform(mode->layout, rotation, on_axis, delta_u);
 }
 
+static void perturb_about_axis(const Mode *mode, const double *weight, const double *x,
+                               double *delta_u) {
+    const double theta = atan2(hypot(x[0], x[1]), x[2]);
+    const double phi = atan2(x[1], x[0]);
+    double unturned[KESTREL_MAX_COMPONENTS] = {0};
+    for (int i = 0; i < mode->members; i++) {
+        const double share =
+            dirichlet(mode->members, theta / (2 * G_PI) - (double)i / mode->members);
+        add_member(mode, mode->values, weight, i, share * cos(mode->m * phi), unturned);
+        add_member(mode, mode->imaginary, weight, i, share * sin(mode->m * phi), unturned);
+    }
+    const double rotation[3][3] = {{cos(phi), -sin(phi), 0}, {sin(phi), cos(phi), 0}, {0, 0, 1}};
+    kestrel_layout_transform(mode->layout, rotation, unturned, delta_u);
+}
+
 static void perturb(const void *self, const KestrelSite *site, double *delta_u) {
     const Mode *mode = self;
     const double *x = site->event + 1;
     g_autofree double *weight = g_new0(double, mode->points);
-    find_weights(mode, mode->j < 0 ? x[0] : hypot(hypot(x[0], x[1]), x[2]), weight);
-    if (mode->problem.geometry == KESTREL_SHELL) {
+    find_weights(mode, mode->j < 0 && isnan(mode->m) ? x[0] : hypot(hypot(x[0], x[1]), x[2]),
+                 weight);
+    if (isfinite(mode->m)) {
+        perturb_about_axis(mode, weight, x, delta_u);
+    } else if (mode->problem.geometry == KESTREL_SHELL) {
         perturb_shell(mode, weight, x, delta_u);
     } else {
-        add_member(mode, weight, mode->j < 0 ? 0 : site->index[1], 1, delta_u);
+        add_member(mode, mode->values, weight, mode->j < 0 ? 0 : site->index[1], 1, delta_u);
     }
 }
 
@@ -335,8 +375,10 @@ static const KestrelParameter parameters[] = {
     {"file", KESTREL_TEXT, .required = TRUE,
      .help = "The modes.h5 that `kestrel modes` wrote, from the working directory"},
     {"index", KESTREL_INTEGER, .fallback = "0", .range = "[0, 1000000]",
-     .help = "The mode's place in the list, or among those of `j`; 0 is the fastest"},
+     .help = "The mode's place in the list, or among those of `j` or `m`, from 0"},
     {"j", KESTREL_INTEGER, .range = "[0, 200]", .help = "Choose among the modes of this j alone"},
+    {"m", KESTREL_INTEGER, .range = "[-200, 200]",
+     .help = "Choose among the modes of this m alone"},
     {"amplitude", KESTREL_REAL, .fallback = "1e-8",
      .help = "Multiplies the eigenfunction, whose largest value is 1"},
     {"phase", KESTREL_REAL, .fallback = "0", .help = "Of an oscillating mode, in radians"},

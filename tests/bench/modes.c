@@ -3,7 +3,7 @@
  *
  * The time of `modes` includes building its matrices; that of dgeev does not. */
 #include "app/task/task.h"
-#include "commands/modes/radial.h"
+#include "commands/modes/plan.h"
 #include "support/base/json.h"
 #include "support/suite.h"
 #include <cblas.h>
@@ -22,17 +22,17 @@ static double cpu_seconds(void) {
 /* Raises `rate` to the largest real part, and returns the time of dgeev. */
 static double time_whole_block(const KestrelModesPlan *plan, int j, int points, double *rate) {
     g_autoptr(GError) error = NULL;
-    g_autoptr(KestrelConfig) config = kestrel_modes_plan_config(plan, j, points, &error);
+    KestrelConfig *config = kestrel_modes_plan_config(plan, j, 0, points, &error);
     require_no_error(error);
-    g_autoptr(KestrelSimulation) simulation = kestrel_simulation_new(config, NULL, 1, &error);
+    g_autoptr(KestrelCoefficients) coefficients = kestrel_coefficients_new(plan->config, NULL);
+    g_autoptr(KestrelRadial) radial =
+        kestrel_radial_new(config, &(KestrelRadialSetup){coefficients, .mixed = TRUE}, &error);
     require_no_error(error);
-    const int n = kestrel_simulation_problem(simulation)->shape[0] *
-                  kestrel_operator_fields(simulation, KESTREL_BOTH_PARITIES);
-    g_autofree double *matrix = g_new(double, (size_t)n *n);
+    const int n = radial->points * radial->blocks[0].matrix.fields;
     g_autofree double *values = g_new(double, 2 * (size_t)n);
     double best = INFINITY;
     for (int repeat = 0; repeat < 2; repeat++) {
-        kestrel_operator_assemble(simulation, KESTREL_BOTH_PARITIES, matrix);
+        g_autofree double *matrix = kestrel_block_matrix_dense(&radial->blocks[0].matrix, TRUE);
         const double start = cpu_seconds();
         if (LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', n, matrix, n, values, values + n, NULL, 1,
                           NULL, 1) != 0) {

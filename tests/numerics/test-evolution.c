@@ -1,7 +1,7 @@
 /* The discrete right side and its steps, against other routes to the same numbers. */
 #include "numerics/fixture.h"
 
-#include "numerics/simulation/operator.h"
+#include "numerics/radial/radial.h"
 #include <cblas.h>
 #include <lapacke.h>
 #include <string.h>
@@ -114,11 +114,48 @@ static Fixture multipole_of(const char *method, const char *keys, int subdomains
         1);
 }
 
+static KestrelRadial *radial_of(const Fixture *f, KestrelCoefficients *coefficients) {
+    KestrelConfig *config = kestrel_config_copy(f->config);
+    CU_ASSERT(kestrel_config_revalidate(config, NULL));
+    KestrelRadial *radial =
+        kestrel_radial_new(config, &(KestrelRadialSetup){coefficients, .mixed = -1}, NULL);
+    CU_ASSERT_EQUAL(radial->count, 2);
+    return radial;
+}
+
+/* Of the even parity. */
 static double *matrix_of(const Fixture *f, int *order) {
-    *order = kestrel_operator_fields(f->sim, KESTREL_EVEN) * f->sim->problem.shape[0];
-    double *matrix = g_new(double, (size_t)*order **order);
-    ASSERT_NEAR(kestrel_operator_assemble(f->sim, KESTREL_EVEN, matrix), 0, 1e-10);
-    return matrix;
+    g_autoptr(KestrelCoefficients) coefficients = kestrel_coefficients_new(f->config, NULL);
+    g_autoptr(KestrelRadial) radial = radial_of(f, coefficients);
+    *order = radial->points * radial->blocks[0].matrix.fields;
+    return kestrel_block_matrix_dense(&radial->blocks[0].matrix, TRUE);
+}
+
+typedef struct {
+    const KestrelSector *sector;
+    const double *vector;
+} Unknowns;
+
+static gboolean expand_block(void *user, const KestrelBlock *block, double *values,
+                             GError **error G_GNUC_UNUSED) {
+    const Unknowns *unknowns = user;
+    const KestrelSector *sector = unknowns->sector;
+    for (size_t c = 0; c < (size_t)sector->components; c++) {
+        for (size_t i = block->start[0]; i < (size_t)block->start[0] + block->count[0]; i++) {
+            for (size_t m = block->start[1]; m < (size_t)block->start[1] + block->count[1]; m++) {
+                *values++ = cblas_ddot(
+                    sector->fields, sector->sample + (m * sector->components + c) * sector->columns,
+                    1, unknowns->vector + i * sector->fields, 1);
+            }
+        }
+    }
+    return TRUE;
+}
+
+static void set_state(const Fixture *f, const double *vector) {
+    g_autoptr(KestrelSector) sector =
+        kestrel_sector_new(f->sim->grid, kestrel_model_scales(f->sim->model), 0, 0, KESTREL_EVEN);
+    CU_ASSERT(kestrel_simulation_import(f->sim, expand_block, &(Unknowns){sector, vector}, NULL));
 }
 
 static void assembled_matrix_is_the_evolved_operator(void) {
@@ -134,10 +171,10 @@ static void assembled_matrix_is_the_evolved_operator(void) {
         }
         cblas_dgemv(CblasColMajor, CblasNoTrans, order, order, 1, matrix, order, vector, 1, 0,
                     vector + order, 1);
-        kestrel_operator_set_state(f.sim, KESTREL_EVEN, vector);
+        set_state(&f, vector);
         double *rate = kestrel_simulation_borrow(f.sim);
         kestrel_simulation_pass(f.sim, &(Pass){{state_of(f.sim)}, .out = rate});
-        kestrel_operator_set_state(f.sim, KESTREL_EVEN, vector + order);
+        set_state(&f, vector + order);
         CU_ASSERT(largest_gap(f.count, state_of(f.sim), NULL) > 1);
         ASSERT_NEAR(largest_gap(f.count, state_of(f.sim), rate), 0, 1e-10);
     }

@@ -1,7 +1,7 @@
 /* Derivatives, quadrature, interpolation and filters, against exact values. */
 #include "numerics/fixture.h"
 
-#include "numerics/simulation/operator.h"
+#include "numerics/radial/sector.h"
 #include <string.h>
 
 static Fixture grid_of(const char *method, const char *boundary, const char *domain,
@@ -203,8 +203,10 @@ static void multiplets_have_their_dimensions(void) {
     for (int j = 0; j < 6; j++) {
         g_autofree char *domain = g_strdup_printf("geometry = multipole\nrange = 1, 2\nj = %d", j);
         g_auto(Fixture) f = grid_of("spectral", "frozen-incoming", domain, "points = 4");
-        CU_ASSERT_EQUAL(kestrel_operator_fields(f.sim, KESTREL_EVEN), sizes[j][0]);
-        CU_ASSERT_EQUAL(kestrel_operator_fields(f.sim, KESTREL_ODD), sizes[j][1]);
+        g_autoptr(KestrelSector) sector = kestrel_sector_new(
+            f.sim->grid, kestrel_model_scales(f.sim->model), 0, 0, KESTREL_BOTH_PARITIES);
+        CU_ASSERT_EQUAL(sector->even, sizes[j][0]);
+        CU_ASSERT_EQUAL(sector->fields - sector->even, sizes[j][1]);
     }
 }
 

@@ -82,7 +82,7 @@ def test_complex_speeds_are_noted(kestrel):
 @pytest.mark.sanitize
 def test_plugins_without_their_flaws_pass(kestrel):
     checks = verify(kestrel, "flawed-wave, flawed-hole, flawed-differences", SHELL)
-    assert with_status(checks, "skipped") == {"planar"}
+    assert with_status(checks, "skipped") == {"planar", "ringing"}
 
 
 @pytest.mark.parametrize(
@@ -172,7 +172,7 @@ def test_checks_that_do_not_apply_give_their_reason(kestrel):
     checks = verify(kestrel, "bare-wave, rindler", LINE)
     skipped = with_status(checks, "skipped")
     assert skipped == set(
-        "spherical constraints vectorization speeds symmetrizer positivity".split()
+        "spherical constraints vectorization speeds symmetrizer positivity ringing".split()
     )
     for name in skipped:
         assert checks[name]["residual"] is None and checks[name]["reasons"]["residual"]
@@ -190,3 +190,13 @@ def test_the_seed_repeats_the_samples(kestrel):
     plugins = "flawed-wave, kerr-schild"
     results = [verify(kestrel, plugins, {**SHELL, "verify.seed": seed}) for seed in (5, 5, 6)]
     assert results[0] == results[1] != results[2]
+
+
+@pytest.mark.parametrize("formulation", ["kst", "generalized-harmonic"])
+def test_einstein_formulations_ring(kestrel, formulation):
+    assert verify(kestrel, f"{formulation}, minkowski", BOX)["ringing"]["status"] == "passed"
+
+
+def test_a_term_that_is_right_on_every_background_fails_to_ring(kestrel):
+    checks = verify(kestrel, "frozen-lapse, kerr-schild", {**SHELL, "kerr-schild.spin": 0.5}, 4)
+    assert with_status(checks, "failed") == {"ringing"}

@@ -1,5 +1,5 @@
 /* The eigenvalue solvers, on matrices whose spectrum is known by construction. */
-#include "numerics/eigen/spectrum.h"
+#include "numerics/eigen/half-plane.h"
 #include "support/suite.h"
 #include <cblas.h>
 #include <math.h>
@@ -41,10 +41,23 @@ static double *damped_waves(void) {
     return matrix;
 }
 
-static void check_eigenvector(const double *matrix, const KestrelModeBlock *block,
-                              const KestrelEigenpair *pair) {
-    const int n = block->points * block->fields;
-    g_autofree double complex *vector = kestrel_mode_block_lift(block, pair->vector);
+static void free_spectrum(KestrelSpectrum *spectrum) {
+    spectrum->methods->free(spectrum);
+}
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSpectrum, free_spectrum)
+
+static KestrelSpectrum *searched(KestrelModeBlock *block, double unit, int wanted) {
+    KestrelSpectrum *spectrum = kestrel_half_plane_new(block, unit, wanted);
+    CU_ASSERT(spectrum->methods->deepen(spectrum) && !spectrum->failed);
+    return spectrum;
+}
+
+static const KestrelEigenpair *leading(KestrelSpectrum *spectrum, int place) {
+    return spectrum->methods->leading(spectrum, place, -INFINITY);
+}
+
+static void check_eigenvector(const double *matrix, int n, const KestrelEigenpair *pair) {
+    const double complex *vector = pair->vector;
     const double norm = cblas_dznrm2(n, vector, 1);
     for (int row = 0; row < n; row++) {
         double complex residual = -pair->value * vector[row];
@@ -61,13 +74,13 @@ static void iteration_finds_a_leader_of_high_frequency(void) {
     set_pair(matrix, 10, 0.2, 0.5);
     set_pair(matrix, 12, 0.3, 250);
     scramble(SIZE, matrix);
-    g_autoptr(KestrelModeBlock) block = block_of(SIZE, 1, matrix);
-    g_autoptr(KestrelSpectrum) spectrum = kestrel_spectrum_new(block, 1, 1);
-    CU_ASSERT(isfinite(kestrel_spectrum_floor(spectrum)) && kestrel_spectrum_floor(spectrum) < 0);
-    const KestrelEigenpair *leader = kestrel_spectrum_leading(spectrum, 0);
+    KestrelModeBlock *block = block_of(SIZE, 1, matrix);
+    g_autoptr(KestrelSpectrum) spectrum = searched(block, 1, 1);
+    CU_ASSERT(isfinite(spectrum->floor) && spectrum->floor < 0);
+    const KestrelEigenpair *leader = leading(spectrum, 0);
     ASSERT_NEAR(cabs(leader->value - CMPLX(0.3, 250)), 0, 1e-8);
-    ASSERT_NEAR(cabs(kestrel_spectrum_leading(spectrum, 1)->value - CMPLX(0.2, 0.5)), 0, 1e-8);
-    check_eigenvector(matrix, block, leader);
+    ASSERT_NEAR(cabs(leading(spectrum, 1)->value - CMPLX(0.2, 0.5)), 0, 1e-8);
+    check_eigenvector(matrix, SIZE, leader);
 }
 
 /* Rounding alone would give this Jordan block a rate of 1e-5. */
@@ -78,13 +91,12 @@ static void a_defective_zero_does_not_grow(void) {
     matrix[12 * SIZE + 12] = 0;
     matrix[11 * SIZE + 10] = matrix[12 * SIZE + 11] = 1;
     scramble(SIZE, matrix);
-    g_autoptr(KestrelModeBlock) block = block_of(SIZE, 1, matrix);
     for (int wanted = 0; wanted <= 4; wanted += 4) {
-        g_autoptr(KestrelSpectrum) spectrum = kestrel_spectrum_new(block, 1, wanted);
-        const KestrelEigenpair *leader = kestrel_spectrum_leading(spectrum, 0);
+        g_autoptr(KestrelSpectrum) spectrum = searched(block_of(SIZE, 1, matrix), 1, wanted);
+        const KestrelEigenpair *leader = leading(spectrum, 0);
         ASSERT_NEAR(cabs(leader->value), 0, 1e-9);
         CU_ASSERT(leader->spread > 1e-7);
-        ASSERT_NEAR(creal(kestrel_spectrum_leading(spectrum, 1)->value), -0.003, 1e-9);
+        ASSERT_NEAR(creal(leading(spectrum, 1)->value), -0.003, 1e-9);
     }
 }
 
@@ -101,13 +113,13 @@ static void only_held_values_are_deflated(void) {
                 (sum[row / 2][column / 2] + sign * difference[row / 2][column / 2]) / 2;
         }
     }
-    g_autoptr(KestrelModeBlock) block = block_of(3, 2, matrix);
+    KestrelModeBlock *block = block_of(3, 2, matrix);
     CU_ASSERT_EQUAL_FATAL(block->size, 5);
-    g_autoptr(KestrelSpectrum) spectrum = kestrel_spectrum_new(block, 1, 0);
+    g_autoptr(KestrelSpectrum) spectrum = searched(block, 1, 0);
     for (int place = 0; place < 5; place++) {
-        const KestrelEigenpair *pair = kestrel_spectrum_leading(spectrum, place);
+        const KestrelEigenpair *pair = leading(spectrum, place);
         ASSERT_NEAR(cabs(pair->value + place), 0, 1e-12);
-        check_eigenvector(matrix, block, pair);
+        check_eigenvector(matrix, 6, pair);
     }
 }
 
@@ -121,12 +133,11 @@ static void a_banded_matrix_is_solved_by_iteration(void) {
             matrix[i * SIZE + i - 1] = matrix[(i - 1) * SIZE + i] = 1 / (h * h);
         }
     }
-    g_autoptr(KestrelModeBlock) block = block_of(SIZE, 1, matrix);
+    KestrelModeBlock *block = block_of(SIZE, 1, matrix);
     CU_ASSERT_EQUAL(block->bandwidth, 1);
-    g_autoptr(KestrelSpectrum) spectrum = kestrel_spectrum_new(block, 30, 1);
-    CU_ASSERT(isfinite(kestrel_spectrum_floor(spectrum)));
-    ASSERT_NEAR(creal(kestrel_spectrum_leading(spectrum, 0)->value),
-                -pow(2 * sin(G_PI * h / 2) / h, 2), 1e-8);
+    g_autoptr(KestrelSpectrum) spectrum = searched(block, 30, 1);
+    CU_ASSERT(isfinite(spectrum->floor));
+    ASSERT_NEAR(creal(leading(spectrum, 0)->value), -pow(2 * sin(G_PI * h / 2) / h, 2), 1e-8);
 }
 
 int main(void) {

@@ -370,9 +370,9 @@ def test_files_and_the_choice_of_a_mode(kestrel):
             HOLE,
             {
                 "run.plugins": "kst, kerr-schild, spectral, frozen-incoming",
-                "kerr-schild.spin": "0, 0, 0.5",
+                "kerr-schild.spin": "0.1, 0, 0.5",
             },
-            "needs spherical symmetry",
+            "need symmetry about the z axis",
         ),
     ],
 )

@@ -13,11 +13,11 @@ static const double BEYOND_DOUBT = 1e-4;
 static const double NO_VIOLATION = 1e-6, SMALL_VIOLATION = 1e-3, LARGE_VIOLATION = 0.3;
 
 static double size_of(const KestrelModesPlan *plan, double complex value) {
-    return CLAMP(cabs(value), SMALL * plan->unit, LARGE * plan->unit);
+    return CLAMP(cabs(value), plan->open ? plan->floor : SMALL * plan->unit, LARGE * plan->unit);
 }
 
 static int points_of(KestrelResolutions *ladder, int rung) {
-    return kestrel_resolutions_radial(ladder, rung)->points;
+    return kestrel_resolutions_at(ladder, rung)->points;
 }
 
 /* Where many eigenvalues drift, each has some other one nearby. So if the second nearest, a `gap`
@@ -53,7 +53,7 @@ static void set_error(const KestrelModesPlan *plan, KestrelMode *mode) {
 /* The error must cover the way to the third value, and as far again as that has just moved. */
 static void confirm(const KestrelModesPlan *plan, KestrelResolutions *ladder, int part,
                     double allowed, KestrelMode *mode) {
-    const int rung = kestrel_resolutions_radial(ladder, 2) ? 2 : -1;
+    const int rung = kestrel_resolutions_at(ladder, 2) ? 2 : -1;
     const double complex next = rung == 2 ? mode->other : mode->value;
     const KestrelEigenpair *third = kestrel_resolutions_nearest(ladder, rung, part, next, allowed);
     if (!third) {
@@ -73,62 +73,105 @@ static void confirm(const KestrelModesPlan *plan, KestrelResolutions *ladder, in
     }
 }
 
-/* `order` is that at which the violation fell in each step from one resolution to the next. */
-static KestrelObedience classify(KestrelResolutions *ladder, int part, const KestrelMode *mode,
-                                 int method_order) {
-    double violation = mode->violation;
-    double order[3] = {0};
-    for (int rung = 1; violation > NO_VIOLATION; rung++) {
-        const KestrelEigenpair *pair =
-            rung < 3 ? kestrel_resolutions_nearest(ladder, rung, part, mode->other, 2 * mode->error)
-                     : NULL;
-        if (!pair) {
-            const double least = method_order ? 0.3 * (method_order + 1) : 4;
-            return violation < SMALL_VIOLATION && order[1] > least &&
-                           order[2] > fmax(least, 0.8 * order[1])
-                       ? KESTREL_SATISFYING
-                       : KESTREL_UNDECIDED;
+/* One eigenvalue of a complex operator is quick to follow to finer grids and other rays. The mode
+ * keeps the eigenfunction of its first. */
+static void follow(const KestrelModesPlan *plan, KestrelResolutions *ladder, int part,
+                   double allowed, KestrelMode *mode) {
+    for (int rung = 2; cabs(mode->other - mode->value) > fmin(plan->accuracy, 0.01 * allowed) &&
+                       kestrel_resolutions_at(ladder, rung);
+         rung++) {
+        const double drift = cabs(mode->other - mode->value);
+        const KestrelEigenpair *next =
+            kestrel_resolutions_nearest(ladder, rung, part, mode->other, fmin(drift, allowed));
+        if (!next) {
+            return;
         }
-        const double finer = kestrel_eigenfunction_violation(
-            kestrel_resolutions_radial(ladder, rung), part, pair->vector);
-        order[rung] = log(violation / finer) /
-                      log((double)points_of(ladder, rung) / points_of(ladder, rung - 1));
+        mode->value = mode->other;
+        mode->points = mode->other_points;
+        mode->other = next->value;
+        mode->other_points = points_of(ladder, rung);
+        const double step = cabs(mode->other - mode->value);
+        mode->converged = step <= allowed && (mode->converged || step < 0.3 * drift);
+        set_error(plan, mode);
+        if (step > drift) {
+            return;
+        }
+    }
+}
+
+/* Follows the violation from the first two resolutions of a mode, `first`, to finer ones. `order`
+ * is that at which it fell in the last step, and `before` in the one before. */
+static KestrelObedience classify(const KestrelModesPlan *plan, KestrelResolutions *ladder, int part,
+                                 const KestrelMode *first, double *violation) {
+    const double least = plan->order ? 0.3 * (plan->order + 1) : 4;
+    const int rungs = plan->open || plan->by_m ? 6 : 3;
+    double order = 0;
+    for (int rung = 1; *violation > NO_VIOLATION; rung++) {
+        const KestrelEigenpair *pair =
+            rung < rungs
+                ? kestrel_resolutions_nearest(ladder, rung, part, first->other, 2 * first->error)
+                : NULL;
+        if (!pair) {
+            return KESTREL_UNDECIDED;
+        }
+        const double coarser = *violation;
+        const double before = order;
+        *violation = kestrel_eigenfunction_violation(kestrel_resolutions_at(ladder, rung), part,
+                                                     pair->vector);
+        order = log(coarser / *violation) /
+                log((double)points_of(ladder, rung) / points_of(ladder, rung - 1));
+        if (getenv("TRACE"))
+            g_printerr("violation %g %g order %g\n", coarser, *violation, order);
         const gboolean level =
-            fabs(order[rung]) < (rung == 1 ? 0.1 : 0.3) && finer > 10 * NO_VIOLATION;
-        if (level || fmin(violation, finer) > LARGE_VIOLATION) {
+            fabs(order) < (rung == 1 ? 0.1 : 0.3) && *violation > 10 * NO_VIOLATION;
+        if (level || fmin(coarser, *violation) > LARGE_VIOLATION) {
             return KESTREL_VIOLATING;
         }
-        violation = finer;
+        if (*violation < SMALL_VIOLATION && before > least && order > fmax(least, 0.8 * before)) {
+            return KESTREL_SATISFYING;
+        }
     }
-    return isnan(violation) ? KESTREL_NO_CONSTRAINTS : KESTREL_SATISFYING;
+    return isnan(*violation) ? KESTREL_NO_CONSTRAINTS : KESTREL_SATISFYING;
 }
 
 KestrelMode kestrel_mode_judge(const KestrelModesPlan *plan, KestrelResolutions *ladder, int rung,
                                int part, const KestrelEigenpair *pair, const GArray *earlier) {
-    const KestrelRadial *radial = kestrel_resolutions_radial(ladder, rung);
+    const KestrelResolution *own = kestrel_resolutions_at(ladder, rung);
     const double allowed = plan->tolerance * size_of(plan, pair->value);
     const KestrelEigenpair *nearest =
         kestrel_resolutions_nearest(ladder, 1 - rung, part, pair->value, allowed);
-    KestrelMode mode = {.j = radial->j,
-                        .parity = radial->parts[part].parity,
+    KestrelMode mode = {.j = own->j,
+                        .parity = own->parts[part].block->parity,
                         .value = pair->value,
                         .other = nearest ? nearest->value : CMPLX(NAN, NAN),
-                        .points = radial->points,
+                        .points = own->points,
                         .other_points = points_of(ladder, 1 - rung),
                         .rounding = fmax(pair->spread, KESTREL_ROUNDING * plan->unit),
                         .violation = NAN};
     const double drift = cabs(mode.other - mode.value);
-    const double gap = kestrel_spectrum_gap(kestrel_resolutions_spectrum(ladder, 1 - rung, part),
-                                            nearest, pair->value);
+    const KestrelSpectrum *other = kestrel_resolutions_spectrum(ladder, 1 - rung, part);
+    const double gap = other->methods->gap(other, nearest, pair->value);
     mode.converged = drift <= allowed && !is_chance(&mode, allowed, gap, earlier);
     set_error(plan, &mode);
-    if (rung == 0 && mode.converged &&
-        drift > BEYOND_DOUBT * size_of(plan, pair->value) + mode.rounding) {
+    const KestrelMode first = mode;
+    if (rung == 0 && (plan->open || plan->by_m) &&
+        (mode.converged || creal(mode.value) > 0 || kestrel_modes_plan_is_near(plan, mode.value))) {
+        follow(plan, ladder, part, allowed, &mode);
+    } else if (rung == 0 && mode.converged &&
+               drift > BEYOND_DOUBT * size_of(plan, pair->value) + mode.rounding) {
         confirm(plan, ladder, part, allowed, &mode);
     }
     if (rung == 0 && mode.converged) {
-        mode.violation = kestrel_eigenfunction_violation(radial, part, pair->vector);
-        mode.constraints = classify(ladder, part, &mode, plan->order);
+        mode.violation = kestrel_eigenfunction_violation(own, part, pair->vector);
+        double finest = mode.violation;
+        mode.constraints = classify(plan, ladder, part, &first, &finest);
+        mode.violation = mode.points == first.points ? mode.violation : finest;
+        mode.dominant_j = kestrel_eigenfunction_dominant_j(own, part, pair->vector);
+    }
+    /* A complex operator gives a real eigenvalue a small imaginary part. */
+    if (mode.converged && (plan->open || plan->by_m) && (!plan->by_m || mode.j == 0) &&
+        fabs(cimag(mode.value)) <= mode.error) {
+        mode.value = creal(mode.value);
     }
     return mode;
 }

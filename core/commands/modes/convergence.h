@@ -15,7 +15,7 @@ typedef enum {
 } KestrelObedience;
 
 typedef struct {
-    int j;
+    int j; /* or m */
     KestrelParity parity;
     double complex value; /* growth rate + i × frequency */
     double complex other; /* the nearest eigenvalue at the resolution that it was compared with */
@@ -29,6 +29,8 @@ typedef struct {
     /* Only if it has converged. */
     double violation; /* see kestrel_eigenfunction_violation */
     KestrelObedience constraints;
+    int dominant_j;
+    gboolean asked;   /* whether it is one of the nearest to modes.near */
     double *function; /* see kestrel_eigenfunction_new; NULL unless asked for */
 } KestrelMode;
 

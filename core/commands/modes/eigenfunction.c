@@ -1,57 +1,26 @@
 #include "commands/modes/eigenfunction.h"
 
-#include "setup/schedule/schedule.h"
+#include "numerics/model/private.h"
 #include <cblas.h>
-#include <kestrel/discretization.h>
-#include <kestrel/model.h>
 
-/* Sets the state to the real (0) or the imaginary (1) part of a block's vector. */
-static void set_part(const KestrelRadial *radial, int part, const double complex *vector,
-                     int which) {
-    const KestrelModeBlock *block = radial->parts[part].block;
-    const int count = block->points * block->fields;
-    g_autofree double complex *unknowns = kestrel_mode_block_lift(block, vector);
-    g_autofree double *values = g_new(double, count);
-    cblas_dcopy(count, (const double *)unknowns + which, 2, values, 1);
-    kestrel_operator_set_state(radial->simulation, radial->parts[part].parity, values);
-}
-
-typedef struct {
-    const KestrelProblem *problem;
-    int components;
-    double *values; /* every second one is used */
-} Export;
-
-static gboolean copy_block(void *user, const KestrelBlock *block, double *values,
-                           GError **error G_GNUC_UNUSED) {
-    const Export *export = user;
-    const int *shape = export->problem->shape;
-    for (size_t c = 0; c < (size_t) export->components; c++) {
-        for (int i = block->start[0]; i < block->start[0] + block->count[0]; i++) {
-            for (int m = block->start[1]; m < block->start[1] + block->count[1]; m++) {
-                export->values[2 * ((c * shape[0] + i) * shape[1] + m)] = *values++;
-            }
-        }
-    }
-    return TRUE;
-}
-
-double *kestrel_eigenfunction_new(const KestrelRadial *radial, int part,
+double *kestrel_eigenfunction_new(const KestrelResolution *own, int part,
                                   const double complex *vector) {
-    const KestrelField *state = kestrel_simulation_find(radial->simulation, "state");
-    const KestrelProblem *problem = kestrel_simulation_problem(radial->simulation);
-    const size_t size = (size_t)state->components * problem->shape[0] * problem->shape[1];
-    g_autofree double complex *values = g_new0(double complex, size);
-    for (int which = 0; which < 2; which++) {
-        set_part(radial, part, vector, which);
-        Export export = {problem, state->components, (double *)values + which};
-        kestrel_simulation_export(radial->simulation, state, copy_block, &export, NULL);
+    const KestrelSector *sector = own->parts[part].block->sector;
+    const KestrelModel *model = kestrel_coefficients_model(own->radial->coefficients);
+    const size_t places = (size_t)own->radial->points * sector->samples;
+    const size_t size = places * model->size;
+    g_autofree double complex *values = g_new(double complex, size);
+    for (size_t i = 0; i < places; i++) {
+        double complex components[KESTREL_MAX_COMPONENTS];
+        kestrel_sector_expand(sector,
+                              sector->sample + i % sector->samples * model->size * sector->columns,
+                              vector + i / sector->samples * sector->fields, components);
+        cblas_zcopy(model->size, components, 1, values + i, (int)places);
     }
-    const double *unit =
-        kestrel_model_units(kestrel_simulation_model(radial->simulation), state->layout);
+    const double *unit = kestrel_model_units(model, model->fields);
     double complex largest = 0;
     for (size_t i = 0; i < size; i++) {
-        const double complex value = values[i] / unit[i / (size / state->components)];
+        const double complex value = values[i] / unit[i / places];
         largest = cabs(value) > (1 + 1e-6) * cabs(largest) ? value : largest;
     }
     double *function = g_new(double, 2 * size);
@@ -90,17 +59,121 @@ double *kestrel_eigenfunction_resample(const KestrelModesPlan *plan, const doubl
     return result;
 }
 
-double kestrel_eigenfunction_violation(const KestrelRadial *radial, int part,
+int kestrel_eigenfunction_dominant_j(const KestrelResolution *own, int part,
+                                     const double complex *vector) {
+    const KestrelSector *sector = own->parts[part].block->sector;
+    double share[KESTREL_MAX_J + 1] = {0};
+    for (int a = 0; a < sector->fields; a++) {
+        share[sector->j[a]] +=
+            pow(cblas_dznrm2(own->radial->points, vector + a, sector->fields), 2);
+    }
+    return (int)cblas_idamax(KESTREL_MAX_J + 1, share, 1);
+}
+
+/* The constraints are evaluated on tiles: the background, and the real or the imaginary part of the
+ * mode, each with its gradient. */
+typedef struct {
+    _Alignas(64) double tile[2][KESTREL_SECTOR_SLOTS][KESTREL_MAX_COMPONENTS * KESTREL_LANES];
+    _Alignas(64) double gauge[KESTREL_MAX_COMPONENTS * KESTREL_LANES];
+    double weight[KESTREL_LANES];
+    int lanes;
+    double constraints, fields;
+} Norms;
+
+static void add_constraints(const KestrelModel *model, Norms *norms) {
+    KestrelArguments arguments[2] = {{.gauge = norms->gauge}};
+    for (int i = 0; i < 2; i++) {
+        arguments[i].u = norms->tile[i][0];
+        for (int k = 0; k < 3; k++) {
+            arguments[i].du[k] = norms->tile[i][1 + k];
+        }
+    }
+    KESTREL_TILE(values);
+    kestrel_model_difference_tile(model, KESTREL_KERNEL_CONSTRAINTS, &arguments[0], &arguments[1],
+                                  values);
+    for (int c = 0; c < kestrel_layout_size(model->constraints); c++) {
+        for (int lane = 0; lane < norms->lanes; lane++) {
+            norms->constraints +=
+                norms->weight[lane] *
+                pow(values[c * KESTREL_LANES + lane] / model->constraint_scales.scale[c], 2);
+        }
+    }
+    norms->lanes = 0;
+}
+
+static void add_node(const KestrelModel *model, const KestrelLocal *local,
+                     const double complex mode[][KESTREL_MAX_COMPONENTS], double weight,
+                     double length, Norms *norms) {
+    for (int which = 0; which < 2; which++) {
+        const int lane = norms->lanes++;
+        norms->weight[lane] = weight;
+        kestrel_lane_set(norms->gauge, lane, model->gauge_size, local->gauge);
+        for (int slot = 0; slot < KESTREL_SECTOR_SLOTS; slot++) {
+            kestrel_lane_set(norms->tile[0][slot], lane, model->size,
+                             slot ? local->du[slot - 1] : local->u);
+            for (int c = 0; c < model->size; c++) {
+                const double value = norms->tile[1][slot][c * KESTREL_LANES + lane] =
+                    which ? cimag(mode[slot][c]) : creal(mode[slot][c]);
+                norms->fields +=
+                    weight * pow(value * model->scale_length / model->field_scales.scale[c] /
+                                     (slot ? 1 : length),
+                                 2);
+            }
+        }
+    }
+    if (norms->lanes == KESTREL_LANES) {
+        add_constraints(model, norms);
+    }
+}
+
+static void add_point(const KestrelRadial *radial, const KestrelSector *sector,
+                      const double complex *vector, int point, Norms *norms) {
+    const KestrelGrid *grid = kestrel_simulation_grid(radial->simulation);
+    KestrelGridAxis *axis = kestrel_grid_axis(grid, 0, point);
+    const int within = point % grid->partition.points;
+    const double r = axis->x[within];
+    const KestrelRow *row = kestrel_axis_row(axis, KESTREL_DERIVATIVE, within);
+    g_autofree double complex *slope = g_new0(double complex, sector->fields);
+    for (int e = 0; e < row->count; e++) {
+        cblas_daxpy(
+            2 * sector->fields, row->value[e],
+            (const double *)(vector + (size_t)(point - within + row->column[e]) * sector->fields),
+            1, (double *)slope, 1);
+    }
+    const size_t size = (size_t)sector->components * sector->columns;
+    const gboolean radius = grid->domain.geometry->radial;
+    for (int node = 0; node < sector->nodes; node++) {
+        const double *basis = sector->basis + (size_t)node * KESTREL_SECTOR_SLOTS * size;
+        double complex mode[KESTREL_SECTOR_SLOTS + 1][KESTREL_MAX_COMPONENTS];
+        kestrel_sector_expand(sector, basis, slope, mode[KESTREL_SECTOR_SLOTS]);
+        for (int slot = 0; slot < KESTREL_SECTOR_SLOTS; slot++) {
+            kestrel_sector_expand(sector, basis + slot * size,
+                                  vector + (size_t)point * sector->fields, mode[slot]);
+            for (int c = 0; slot > 0 && c < sector->components; c++) {
+                mode[slot][c] = mode[slot][c] / (radius ? r : 1) +
+                                sector->direction[node][slot - 1] * mode[KESTREL_SECTOR_SLOTS][c];
+            }
+        }
+        const KestrelLocal *local =
+            &kestrel_coefficients_at(radial->coefficients, r, sector->direction[node])->local;
+        add_node(kestrel_coefficients_model(radial->coefficients), local, mode,
+                 axis->weight[within] * sector->weight[node] * local->sqrt_g * (radius ? r * r : 1),
+                 grid->domain.upper[0] - grid->domain.lower[0], norms);
+    }
+}
+
+double kestrel_eigenfunction_violation(const KestrelResolution *own, int part,
                                        const double complex *vector) {
-    if (!kestrel_model_constraints(kestrel_simulation_model(radial->simulation))) {
+    const KestrelModel *model = kestrel_coefficients_model(own->radial->coefficients);
+    if (!model->constraints) {
         return NAN;
     }
-    KestrelStateNorms norms = {0};
-    for (int which = 0; which < 2; which++) {
-        set_part(radial, part, vector, which);
-        kestrel_operator_add_norms(radial->simulation, &norms);
+    Norms *norms = g_aligned_alloc0(1, sizeof *norms, 64);
+    for (int point = 0; point < own->radial->points; point++) {
+        add_point(own->radial, own->parts[part].block->sector, vector, point, norms);
     }
-    const KestrelProblem *problem = kestrel_simulation_problem(radial->simulation);
-    const double length = problem->upper[0] - problem->lower[0];
-    return sqrt(norms.constraints / (norms.gradient + norms.fields / (length * length)));
+    add_constraints(model, norms);
+    const double violation = sqrt(norms->constraints / norms->fields);
+    g_aligned_free(norms);
+    return violation;
 }

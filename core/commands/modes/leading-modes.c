@@ -4,14 +4,16 @@
 
 /* How many eigenvalues to examine beyond the count, because they grow or none has converged. */
 enum { MOST_EXTRA = 200 };
+/* The same around modes.near. */
+enum { MOST_EXTRA_NEAR = 6 };
 
 typedef struct {
     const KestrelModesPlan *plan;
     KestrelResolutions *ladder;
-    gboolean functions;
     int parts;
     int next[KESTREL_MAX_COMPONENTS]; /* of each block, the place of the first unjudged eigenvalue
                                        */
+    gboolean spent[KESTREL_MAX_COMPONENTS]; /* whether it can be searched no further */
     GArray *modes;
 } Search;
 
@@ -25,80 +27,118 @@ static int next_part(Search *search, double least) {
         gboolean known = FALSE;
         for (int part = 0; part < search->parts; part++) {
             KestrelSpectrum *spectrum = kestrel_resolutions_spectrum(search->ladder, 0, part);
-            const KestrelEigenpair *pair = kestrel_spectrum_leading(spectrum, search->next[part]);
-            const KestrelMode mode = {.value =
-                                          pair ? pair->value : kestrel_spectrum_floor(spectrum),
+            const KestrelEigenpair *pair = spectrum->methods->leading(spectrum, search->next[part],
+                                                                      fmax(least, spectrum->floor));
+            const KestrelMode mode = {.value = pair ? pair->value : spectrum->floor,
                                       .rounding = KESTREL_ROUNDING * search->plan->unit};
-            if (isfinite(creal(mode.value)) &&
+            if ((pair || !search->spent[part]) && isfinite(creal(mode.value)) &&
                 (best < 0 || kestrel_mode_compare(&mode, &lead) < 0)) {
                 best = part;
                 lead = mode;
                 known = pair != NULL;
             }
         }
-        if (best < 0 || creal(lead.value) <= least ||
-            (!known && !kestrel_resolutions_deepen(search->ladder, 0, best))) {
+        if (best < 0 || creal(lead.value) <= least) {
             return -1;
         }
         if (known) {
             return best;
         }
+        KestrelSpectrum *spectrum = kestrel_resolutions_spectrum(search->ladder, 0, best);
+        search->spent[best] = !spectrum->methods->deepen(spectrum);
     }
 }
 
 /* Blocks that a symmetry maps to each other, such as y and z on a line, share their spectrum. */
-static gboolean is_repeat(const GArray *modes, const KestrelMode *mode) {
+static KestrelMode *find_repeat(const GArray *modes, const KestrelMode *mode) {
     for (guint i = 0; i < modes->len; i++) {
-        const KestrelMode *known = &g_array_index(modes, KestrelMode, i);
+        KestrelMode *known = &g_array_index(modes, KestrelMode, i);
         if (known->parity == mode->parity && known->converged == mode->converged &&
             known->constraints == mode->constraints &&
             cabs(known->value - mode->value) <= fmax(known->rounding, mode->rounding)) {
-            return TRUE;
+            return known;
         }
     }
-    return FALSE;
+    return NULL;
+}
+
+/* Judges an eigenvalue of rung 0, and returns it as it is listed. On a ray, one that has not converged is left
+ * out as a piece of the continuum, if it decays or lies below the floor. */
+static KestrelMode *judge(Search *search, int part, const KestrelEigenpair *pair,
+                          gboolean only_converged) {
+    KestrelMode mode =
+        kestrel_mode_judge(search->plan, search->ladder, 0, part, pair, search->modes);
+    KestrelMode *known = find_repeat(search->modes, &mode);
+    if (known ||
+        (!mode.converged && (only_converged || (search->plan->open && (creal(mode.value) < 0 || cabs(mode.value) < search->plan->floor))))) {
+        return known;
+    }
+    if (mode.converged) {
+        mode.function = kestrel_eigenfunction_new(kestrel_resolutions_at(search->ladder, 0), part,
+                                                  pair->vector);
+    }
+    return &g_array_index(g_array_append_val(search->modes, mode), KestrelMode,
+                          search->modes->len - 1);
 }
 
 /* Returns the rate of the fastest mode that has converged, or −∞. */
 static double judge_leading(Search *search) {
     const KestrelModesPlan *plan = search->plan;
     double lead = -INFINITY;
-    while ((int)search->modes->len < plan->count + MOST_EXTRA) {
-        const gboolean enough = (int)search->modes->len >= plan->count && isfinite(lead);
+    for (int judged = 0; judged < plan->count * search->parts + MOST_EXTRA; judged++) {
+        const gboolean enough = ((int)search->modes->len >= plan->count && isfinite(lead)) ||
+                                (plan->open && !plan->decaying);
         const int part = next_part(search, enough ? KESTREL_ROUNDING * plan->unit : -INFINITY);
         if (part < 0) {
             break;
         }
-        const KestrelEigenpair *pair = kestrel_spectrum_leading(
-            kestrel_resolutions_spectrum(search->ladder, 0, part), search->next[part]++);
-        KestrelMode mode = kestrel_mode_judge(plan, search->ladder, 0, part, pair, search->modes);
-        lead = mode.converged ? fmax(lead, creal(mode.value)) : lead;
-        if (is_repeat(search->modes, &mode)) {
-            continue;
-        }
-        if (mode.converged && search->functions) {
-            mode.function = kestrel_eigenfunction_new(kestrel_resolutions_radial(search->ladder, 0),
-                                                      part, pair->vector);
-        }
-        g_array_append_val(search->modes, mode);
+        KestrelSpectrum *spectrum = kestrel_resolutions_spectrum(search->ladder, 0, part);
+        const KestrelMode *mode = judge(
+            search, part,
+            spectrum->methods->leading(spectrum, search->next[part]++, spectrum->floor), FALSE);
+        lead = mode && mode->converged ? fmax(lead, creal(mode->value)) : lead;
     }
     return lead;
+}
+
+/* Returns whether a part has eigenvalues near modes.near, of which none has converged. */
+static gboolean judge_near(Search *search) {
+    const KestrelModesPlan *plan = search->plan;
+    gboolean missed = FALSE;
+    for (int part = 0; part < search->parts; part++) {
+        KestrelSpectrum *spectrum = kestrel_resolutions_spectrum(search->ladder, 0, part);
+        gboolean near[2] = {0}; /* whether one has drifted, and whether one has converged */
+        for (int place = 0, found = 0; found < plan->count && place < plan->count + MOST_EXTRA_NEAR; place++) {
+            const KestrelEigenpair *pair = spectrum->methods->nearest(spectrum, plan->near, INFINITY, place);
+            if (pair && kestrel_modes_plan_shows(plan, pair->value)) {
+                KestrelMode *mode = judge(search, part, pair, TRUE);
+                near[mode && mode->converged] |= kestrel_modes_plan_is_near(plan, pair->value);
+                if (mode && mode->converged) {
+                    mode->asked = TRUE;
+                    found++;
+                }
+            }
+        }
+        missed |= near[0] && !near[1];
+    }
+    return missed;
 }
 
 /* A mode too fine for the first resolution may lead at the second. */
 static void judge_finer(Search *search, double lead) {
     const KestrelModesPlan *plan = search->plan;
     for (int part = 0; isfinite(lead) && part < search->parts; part++) {
-        for (int place = 0; place < plan->count + MOST_EXTRA; place++) {
-            const KestrelEigenpair *pair = kestrel_spectrum_leading(
-                kestrel_resolutions_spectrum(search->ladder, 1, part), place);
+        KestrelSpectrum *spectrum = kestrel_resolutions_spectrum(search->ladder, 1, part);
+        for (int place = 0; spectrum->floor < INFINITY && place < plan->count + MOST_EXTRA;
+             place++) {
+            const KestrelEigenpair *pair = spectrum->methods->leading(spectrum, place, lead);
             if (!pair ||
                 creal(pair->value) <= lead + fmax(pair->spread, KESTREL_ROUNDING * plan->unit)) {
                 break;
             }
             const KestrelMode mode =
                 kestrel_mode_judge(plan, search->ladder, 1, part, pair, search->modes);
-            if (!mode.converged && !is_repeat(search->modes, &mode)) {
+            if (!mode.converged && !find_repeat(search->modes, &mode)) {
                 g_array_append_val(search->modes, mode);
             }
         }
@@ -106,24 +146,21 @@ static void judge_finer(Search *search, double lead) {
 }
 
 static void collect(KestrelResolutions *ladder, KestrelLeadingModes *survey) {
-    const KestrelRadial *radial = kestrel_resolutions_radial(ladder, 0);
-    for (int part = 0; part < radial->count; part++) {
-        for (int rung = 0; rung < 2; rung++) {
-            int count = 0;
-            const double complex *values =
-                kestrel_spectrum_values(kestrel_resolutions_spectrum(ladder, rung, part), &count);
-            for (int i = 0; i < count; i++) {
-                const KestrelEigenvalue found = {radial->parts[part].parity, rung, values[i]};
-                if (cimag(values[i]) >= 0) {
-                    g_array_append_val(survey->eigenvalues, found);
-                }
-            }
+    const KestrelResolution *own = kestrel_resolutions_at(ladder, 0);
+    for (int i = 0; i < 2 * own->count; i++) {
+        const KestrelSpectrum *spectrum = kestrel_resolutions_spectrum(ladder, i % 2, i / 2);
+        g_autoptr(GArray) values = g_array_new(FALSE, FALSE, sizeof(double complex));
+        spectrum->methods->list(spectrum, values);
+        for (guint k = 0; k < values->len; k++) {
+            const KestrelEigenvalue found = {own->parts[i / 2].block->parity, i % 2,
+                                             g_array_index(values, double complex, k)};
+            g_array_append_val(survey->eigenvalues, found);
         }
     }
-    survey->points = kestrel_simulation_problem(radial->simulation)->shape[0];
-    survey->members = kestrel_simulation_problem(radial->simulation)->shape[1];
+    survey->points = own->radial->points;
+    survey->members = own->count ? own->parts[0].block->sector->samples : 1;
     survey->axis = g_new(double, survey->points);
-    kestrel_simulation_axis(radial->simulation, 0, survey->axis);
+    kestrel_simulation_axis(own->radial->simulation, 0, survey->axis);
 }
 
 const KestrelMode *kestrel_leading_leader(const KestrelLeadingModes *survey,
@@ -165,12 +202,18 @@ static gboolean is_rough(const KestrelModesPlan *plan, const KestrelMode *mode,
 gboolean kestrel_leading_is_unsettled(const KestrelModesPlan *plan,
                                       const KestrelLeadingModes *survey, const KestrelMode *rival) {
     const KestrelMode *leader = kestrel_leading_leader(survey, rival);
-    gboolean unsettled = FALSE;
+    const KestrelMode *nearest = NULL;
+    gboolean unsettled = survey->missed;
     for (guint i = 0; i < survey->modes->len; i++) {
         const KestrelMode *mode = &g_array_index(survey->modes, KestrelMode, i);
         unsettled |= !leader || is_in_doubt(mode, leader) ||
                      (survey->level > 0 && is_rough(plan, mode, leader));
+        if (mode->asked &&
+            (!nearest || cabs(mode->value - plan->near) < cabs(nearest->value - plan->near))) {
+            nearest = mode;
+        }
     }
+    unsettled |= nearest && is_rough(plan, nearest, nearest);
     return unsettled && survey->level + 2 < plan->levels;
 }
 
@@ -178,8 +221,9 @@ static void clear_mode(void *mode) {
     g_free(((KestrelMode *)mode)->function);
 }
 
-KestrelLeadingModes *kestrel_leading_new(const KestrelJob *job, const KestrelModesPlan *plan, int j,
-                                         int level, gboolean refine, const KestrelMode *rival,
+KestrelLeadingModes *kestrel_leading_new(const KestrelJob *job, const KestrelModesPlan *plan,
+                                         KestrelCoefficients *coefficients, int j, int level,
+                                         gboolean refine, const KestrelMode *rival,
                                          GError **error) {
     g_autoptr(KestrelLeadingModes) survey = g_new0(KestrelLeadingModes, 1);
     *survey = (KestrelLeadingModes){j, level, g_array_new(FALSE, FALSE, sizeof(KestrelMode)),
@@ -195,15 +239,17 @@ KestrelLeadingModes *kestrel_leading_new(const KestrelJob *job, const KestrelMod
             kestrel_resolutions_climb(ladder);
             survey->level++;
         } else {
-            ladder = kestrel_resolutions_new(plan, j, level);
+            ladder = kestrel_resolutions_new(plan, coefficients, j, level);
         }
         if (!kestrel_resolutions_check(ladder, error)) {
             return NULL;
         }
-        Search search = {plan, ladder, job->output != NULL,
-                         kestrel_resolutions_radial(ladder, 0)->count,
+        Search search = {plan, ladder, kestrel_resolutions_at(ladder, 0)->count,
                          .modes = g_array_set_size(survey->modes, 0)};
-        judge_finer(&search, judge_leading(&search));
+        if (!plan->near_only) {
+            judge_finer(&search, judge_leading(&search));
+        }
+        survey->missed = isfinite(creal(plan->near)) && judge_near(&search);
         g_array_sort(survey->modes, (GCompareFunc)kestrel_mode_compare);
     } while (refine && kestrel_leading_is_unsettled(plan, survey, rival));
     collect(ladder, survey);
@@ -221,17 +267,17 @@ void kestrel_leading_free(KestrelLeadingModes *survey) {
 
 gboolean kestrel_leading_rate(const KestrelModesPlan *plan, int j, int points, double *rate,
                               GError **error) {
-    g_autoptr(KestrelRadial) radial = kestrel_radial_new(plan, j, points, NULL, error);
-    *rate = -INFINITY;
-    for (int index = 0; radial && index < radial->count; index++) {
-        const KestrelRadialPart *part = &radial->parts[index];
-        g_autoptr(KestrelSpectrum) spectrum =
-            kestrel_spectrum_new(part->block, plan->unit, !plan->dense);
-        if (!spectrum) {
-            return kestrel_spectrum_fail(error);
+    g_autoptr(KestrelCoefficients) coefficients = kestrel_coefficients_new(plan->config, error);
+    g_autoptr(KestrelResolution) own =
+        coefficients ? kestrel_resolution_new(plan, coefficients, j, 0, points, NULL, error) : NULL;
+    *rate = plan->open ? 0 : -INFINITY;
+    for (int part = 0; own && part < own->count; part++) {
+        KestrelSpectrum *spectrum = own->parts[part].spectrum;
+        const KestrelEigenpair *pair = NULL;
+        while (!pair && spectrum->floor > *rate && spectrum->methods->deepen(spectrum)) {
+            pair = spectrum->methods->leading(spectrum, 0, spectrum->floor);
         }
-        const KestrelEigenpair *pair = kestrel_spectrum_leading(spectrum, 0);
-        *rate = fmax(*rate, pair ? creal(pair->value) : kestrel_spectrum_floor(spectrum));
+        *rate = fmax(*rate, pair ? creal(pair->value) : spectrum->floor);
     }
-    return radial != NULL;
+    return own && kestrel_resolution_check(own, error);
 }

@@ -12,7 +12,7 @@ static const char *constraints_of(const KestrelMode *mode) {
 /* The file has one grid, the finest of any j. A coarser mode is interpolated to it. */
 static void write_mode(KestrelHdf5 *file, const KestrelModes *modes,
                        const KestrelLeadingModes *finest, guint index) {
-    const KestrelMode *mode = modes->modes->pdata[index];
+    const KestrelMode *mode = modes->listed->pdata[index];
     const KestrelLeadingModes *survey = kestrel_modes_holder(modes, mode);
     const size_t shape[] = {modes->plan.components, finest->points, survey->members};
     g_autofree double *function =
@@ -27,7 +27,7 @@ static void write_mode(KestrelHdf5 *file, const KestrelModes *modes,
     kestrel_hdf5_set_real(file, group, "frequency", cimag(mode->value));
     kestrel_hdf5_set_real(file, group, "error", mode->error);
     if (mode->j != KESTREL_NO_J) {
-        kestrel_hdf5_set_integer(file, group, "j", mode->j);
+        kestrel_hdf5_set_integer(file, group, modes->plan.by_m ? "m" : "j", mode->j);
     }
     if (kestrel_parity_name(mode->parity)) {
         kestrel_hdf5_set_text(file, group, "parity", kestrel_parity_name(mode->parity));
@@ -60,6 +60,7 @@ static gboolean write_functions(const KestrelModes *modes, const char *folder, G
     kestrel_hdf5_set_integer(file, "coordinate", "periodic", plan->periodic);
     kestrel_hdf5_set_real(file, "coordinate", "lower", plan->lower);
     kestrel_hdf5_set_real(file, "coordinate", "upper", plan->upper);
+    kestrel_hdf5_set_integer(file, "coordinate", "open", plan->open);
     kestrel_hdf5_set_integer(file, "/", "count", modes->modes->len);
     for (guint index = 0; index < modes->modes->len; index++) {
         write_mode(file, modes, survey, index);
@@ -67,9 +68,9 @@ static gboolean write_functions(const KestrelModes *modes, const char *folder, G
     return kestrel_hdf5_commit(file, error);
 }
 
-static void append_eigenvalue(GString *csv, int j, KestrelParity parity, int points,
-                              double complex value) {
-    kestrel_csv_real(csv, j == KESTREL_NO_J ? NAN : (double)j);
+static void append_eigenvalue(GString *csv, const KestrelModesPlan *plan, int j,
+                              KestrelParity parity, int points, double complex value) {
+    kestrel_csv_real(csv, j == KESTREL_NO_J || plan->by_m ? NAN : (double)j);
     kestrel_csv_text(csv, kestrel_parity_name(parity));
     kestrel_csv_real(csv, points);
     kestrel_csv_real(csv, creal(value));
@@ -85,19 +86,20 @@ static void append_header(GString *csv, const char *names) {
 }
 
 static void modes_table(const KestrelModes *modes, GString *csv) {
-    append_header(csv,
-                  "index status j parity points growth_rate frequency error constraints violation");
+    append_header(
+        csv, "index status j parity points growth_rate frequency error constraints violation m");
     for (guint i = 0; i < modes->modes->len + modes->set_aside->len; i++) {
         const KestrelMode *mode = i < modes->modes->len
-                                      ? modes->modes->pdata[i]
+                                      ? modes->listed->pdata[i]
                                       : modes->set_aside->pdata[i - modes->modes->len];
         kestrel_csv_real(csv, mode->converged ? (double)i : NAN);
         kestrel_csv_text(csv, mode->converged ? "converged" : "set aside");
-        append_eigenvalue(csv, mode->j, mode->parity, mode->points, mode->value);
+        append_eigenvalue(csv, &modes->plan, mode->j, mode->parity, mode->points, mode->value);
         kestrel_csv_real(csv, mode->error);
         kestrel_csv_text(csv,
                          mode->converged && !constraints_of(mode) ? "none" : constraints_of(mode));
         kestrel_csv_real(csv, mode->violation);
+        kestrel_csv_real(csv, modes->plan.by_m ? (double)mode->j : NAN);
         kestrel_csv_end_row(csv);
     }
 }
@@ -110,17 +112,18 @@ static void spectrum_table(const KestrelModes *modes, GString *csv) {
         left = fmin(left, creal(((const KestrelMode *)modes->modes->pdata[i])->value));
     }
     left = 1.5 * left - modes->plan.unit;
-    append_header(csv, "j parity points growth_rate frequency plotted");
+    append_header(csv, "j parity points growth_rate frequency plotted m");
     for (guint i = 0; i < modes->surveys->len; i++) {
         const KestrelLeadingModes *survey = modes->surveys->pdata[i];
         for (guint k = 0; k < survey->eigenvalues->len; k++) {
             const KestrelEigenvalue *found =
                 &g_array_index(survey->eigenvalues, KestrelEigenvalue, k);
-            append_eigenvalue(csv, survey->j, found->parity,
+            append_eigenvalue(csv, &modes->plan, survey->j, found->parity,
                               modes->plan.points[survey->level + found->rung], found->value);
             kestrel_csv_text(csv, creal(found->value) < left ? "no"
                                   : found->rung              ? "second"
                                                              : "first");
+            kestrel_csv_real(csv, modes->plan.by_m ? (double)survey->j : NAN);
             kestrel_csv_end_row(csv);
         }
     }
@@ -131,7 +134,7 @@ static void shape_table(const KestrelModes *modes, GString *csv) {
     if (modes->modes->len == 0) {
         return;
     }
-    const KestrelMode *mode = modes->modes->pdata[0];
+    const KestrelMode *mode = modes->listed->pdata[0];
     const KestrelLeadingModes *survey = kestrel_modes_holder(modes, mode);
     const size_t size = (size_t)modes->plan.components * survey->points * survey->members;
     const KestrelLayout *layout = kestrel_model_fields(modes->model);

@@ -1,9 +1,8 @@
-/* The verdict of `modes`, for programs and for people. */
+/* The verdict of `modes`. */
 #include "commands/modes/result.h"
 #include "runtime/job/warnings.h"
 #include "support/base/json.h"
 
-enum { MOST_SHOWN_ASIDE = 8 };
 /* In the natural unit: a rate that is zero within a larger error than this is not resolved. */
 static const double MARGINAL = 2e-3;
 
@@ -15,10 +14,13 @@ const char *kestrel_obedience_name(KestrelObedience constraints) {
     return (const char *[]){NULL, "violating", "satisfying", "undecided"}[constraints];
 }
 
-static JsonObject *mode_to_json(const KestrelMode *mode) {
+static JsonObject *mode_to_json(const KestrelModesPlan *plan, const KestrelMode *mode) {
     JsonObject *object = json_object_new();
     if (mode->j == KESTREL_NO_J) {
         kestrel_json_set_missing(object, "j", "a line has no split by j");
+    } else if (plan->by_m) {
+        kestrel_json_set_missing(object, "j", "the split is by m");
+        json_object_set_int_member(object, "m", mode->j);
     } else {
         json_object_set_int_member(object, "j", mode->j);
     }
@@ -36,6 +38,9 @@ static JsonObject *mode_to_json(const KestrelMode *mode) {
     if (!mode->converged) {
         kestrel_json_set_real(object, "drift", cabs(mode->other - mode->value));
         return object;
+    }
+    if (plan->by_m) {
+        json_object_set_int_member(object, "dominant_j", mode->dominant_j);
     }
     if (mode->third_points) {
         json_object_set_int_member(object, "confirmed_points", mode->third_points);
@@ -58,8 +63,8 @@ static gboolean outruns(const KestrelMode *aside, const KestrelModes *modes) {
 
 static const char *stability_of(const KestrelModes *modes) {
     gboolean grows = FALSE;
-    gboolean decays = TRUE;
-    gboolean doubtful = modes->modes->len == 0;
+    gboolean decays = !modes->plan.open;
+    gboolean doubtful = modes->modes->len == 0 && !modes->plan.open;
     for (guint i = 0; i < modes->modes->len; i++) {
         const KestrelMode *mode = modes->modes->pdata[i];
         grows = grows || creal(mode->value) > mode->error;
@@ -76,7 +81,7 @@ static const char *stability_of(const KestrelModes *modes) {
     return grows ? "unstable" : doubtful ? "unresolved" : decays ? "stable" : "marginal";
 }
 
-static char *describe_drift(const KestrelMode *mode) {
+static char *describe_drift(const KestrelModesPlan *plan, const KestrelMode *mode) {
     char number[4][G_ASCII_DTOSTR_BUF_SIZE];
     const double values[] = {creal(mode->value), cimag(mode->value), creal(mode->other),
                              cimag(mode->other)};
@@ -84,7 +89,8 @@ static char *describe_drift(const KestrelMode *mode) {
         g_ascii_formatd(number[i], sizeof number[i], "%.4g", values[i]);
     }
     g_autofree char *where =
-        mode->j == KESTREL_NO_J ? g_strdup("") : g_strdup_printf(", at j = %d,", mode->j);
+        mode->j == KESTREL_NO_J ? g_strdup("")
+                                : g_strdup_printf(", at %c = %d,", plan->by_m ? 'm' : 'j', mode->j);
     return g_strdup_printf("the leading eigenvalue%s has not converged: its rate is %s and its "
                            "frequency %s at %d points, but the nearest at %d points has %s and %s; "
                            "raise modes.max_points",
@@ -123,43 +129,46 @@ static const KestrelMode *set_verdict(const KestrelModes *modes, JsonObject *sum
     const KestrelMode *lead = NULL;
     if (modes->modes->len + modes->set_aside->len > 0) {
         lead = leader_of(modes, g_str_equal(stability, "unresolved"));
+    }
+    /* The continuum of an open domain reaches up to 0. */
+    const gboolean continuum = modes->plan.open && (!lead || creal(lead->value) < 0);
+    if (continuum) {
+        kestrel_json_set_real(summary, "growth_rate", 0);
+        kestrel_json_set_real(summary, "growth_rate_error", modes->plan.floor);
+        lead = NULL;
+    } else if (lead) {
         kestrel_json_set_real(summary, "growth_rate", creal(lead->value));
         kestrel_json_set_real(summary, "growth_rate_error",
                               error_of(modes, lead, g_str_equal(stability, "marginal")));
     } else {
-        kestrel_json_set_missing(summary, "growth_rate", "the boundary holds every field fixed");
+        kestrel_json_set_missing(summary, "growth_rate",
+                                 modes->plan.by_m ? "no eigenvalue lies in the region searched"
+                                                  : "the boundary holds every field fixed");
     }
-    json_object_set_boolean_member(summary, "converged", lead && lead->converged);
+    json_object_set_boolean_member(summary, "converged", continuum || (lead && lead->converged));
     json_object_set_string_member(summary, "stability", stability);
     if (lead && !lead->converged) {
-        g_autofree char *reason = describe_drift(lead);
+        g_autofree char *reason = describe_drift(&modes->plan, lead);
         json_object_set_string_member(kestrel_json_object(summary, "reasons"), "converged", reason);
     }
     return lead;
 }
 
-static void add_modes(const GPtrArray *modes, JsonArray *array) {
+static void add_modes(const KestrelModesPlan *plan, const GPtrArray *modes, JsonArray *array) {
     for (guint i = 0; i < modes->len; i++) {
-        json_array_add_object_element(array, mode_to_json(modes->pdata[i]));
+        json_array_add_object_element(array, mode_to_json(plan, modes->pdata[i]));
     }
-}
-
-const KestrelLeadingModes *kestrel_modes_holder(const KestrelModes *modes,
-                                                const KestrelMode *mode) {
-    guint i = 0;
-    while (mode && ((const KestrelLeadingModes *)modes->surveys->pdata[i])->j != mode->j) {
-        i++;
-    }
-    return modes->surveys->pdata[i];
 }
 
 static void set_resolution(const KestrelModes *modes, const KestrelMode *lead,
                            JsonObject *summary) {
     const KestrelModesPlan *plan = &modes->plan;
-    for (int rung = 0; rung < 2; rung++) {
-        json_array_add_int_element(kestrel_json_array(summary, "points"),
-                                   plan->points[kestrel_modes_holder(modes, lead)->level + rung]);
-    }
+    const int level = kestrel_modes_holder(modes, lead)->level;
+    const gboolean followed = lead && (plan->open || plan->by_m);
+    json_array_add_int_element(kestrel_json_array(summary, "points"),
+                               followed ? lead->points : plan->points[level]);
+    json_array_add_int_element(kestrel_json_array(summary, "points"),
+                               followed ? lead->other_points : plan->points[level + 1]);
     int finest = 0;
     for (guint i = 0; i < modes->surveys->len; i++) {
         finest = MAX(finest, ((const KestrelLeadingModes *)modes->surveys->pdata[i])->level);
@@ -178,6 +187,9 @@ static void set_rising(const KestrelModes *modes, JsonObject *summary) {
             return;
         }
         last[i] = &g_array_index(survey->modes, KestrelMode, 0);
+        if (i && modes->plan.open && creal(last[i]->value) < 0) {
+            return;
+        }
         rise += (i ? 1 : -1) * creal(last[i]->value) -
                 (last[i]->converged ? last[i]->error : last[i]->rounding);
     }
@@ -196,9 +208,20 @@ JsonObject *kestrel_modes_summary(const KestrelModes *modes) {
     JsonObject *summary = json_object_new();
     set_resolution(modes, set_verdict(modes, summary), summary);
     for (int i = 0; plan->geometry->radial && i < plan->j_count; i++) {
-        json_array_add_int_element(kestrel_json_array(summary, "j"), plan->j[i]);
+        json_array_add_int_element(kestrel_json_array(summary, plan->by_m ? "m" : "j"), plan->j[i]);
     }
-    if (plan->j_count > 1) {
+    if (plan->by_m) {
+        json_object_set_int_member(summary, "highest_j", plan->highest_j);
+    }
+    if (plan->open) {
+        kestrel_json_set_real(summary, "slowest_visible_rate", plan->floor);
+    }
+    if ((plan->open || plan->by_m) && !plan->dense) {
+        kestrel_json_set_real(
+            summary, "highest_frequency_sought",
+            kestrel_modes_plan_region(plan, modes->coefficients, plan->j[0]).frequency);
+    }
+    if (plan->j_count > 1 && !plan->by_m) {
         set_rising(modes, summary);
     }
     kestrel_warn_of_low_j(summary, plan->grid_j);
@@ -208,118 +231,7 @@ JsonObject *kestrel_modes_summary(const KestrelModes *modes) {
                                       kestrel_layout_tensor(layout, t)->name);
     }
     kestrel_json_set_real(summary, "tolerance", plan->tolerance);
-    add_modes(modes->modes, kestrel_json_array(summary, "modes"));
-    add_modes(modes->set_aside, kestrel_json_array(summary, "set_aside"));
+    add_modes(plan, modes->listed, kestrel_json_array(summary, "modes"));
+    add_modes(plan, modes->set_aside, kestrel_json_array(summary, "set_aside"));
     return summary;
-}
-
-static void append_real(GString *text, int width, const char *format, JsonObject *object,
-                        const char *key) {
-    char number[G_ASCII_DTOSTR_BUF_SIZE];
-    g_string_append_printf(
-        text, "%*s", width,
-        g_ascii_formatd(number, sizeof number, format, kestrel_json_get_real(object, key)));
-}
-
-static const char *text_of(JsonObject *object, const char *key) {
-    JsonNode *node = json_object_get_member(object, key);
-    return node && JSON_NODE_HOLDS_VALUE(node) ? json_node_get_string(node) : "-";
-}
-
-static void append_mode(GString *text, JsonObject *mode) {
-    if (json_object_get_null_member(mode, "j")) {
-        g_string_append(text, "    -");
-    } else {
-        append_real(text, 5, "%.0f", mode, "j");
-    }
-    g_string_append_printf(text, "  %-6s", text_of(mode, "parity"));
-    append_real(text, 14, "%.6g", mode, "growth_rate");
-    append_real(text, 13, "%.6g", mode, "frequency");
-    append_real(text, 10, "%.1e", mode, json_object_has_member(mode, "drift") ? "drift" : "error");
-}
-
-static void format_set_aside(JsonArray *aside, GString *text) {
-    const guint count = json_array_get_length(aside);
-    if (count > 0) {
-        g_string_append(text, "\nSet aside, because they drift with resolution:\n"
-                              "         j  parity   growth rate    frequency     drift  points\n");
-    }
-    for (guint i = 0; i < MIN(count, MOST_SHOWN_ASIDE); i++) {
-        JsonObject *mode = json_array_get_object_element(aside, i);
-        g_string_append(text, "     ");
-        append_mode(text, mode);
-        append_real(text, 8, "%.0f", mode, "points");
-        g_string_append_c(text, '\n');
-    }
-    if (count > MOST_SHOWN_ASIDE) {
-        g_string_append_printf(text, "     and %u more, in modes.csv\n", count - MOST_SHOWN_ASIDE);
-    }
-}
-
-/* Such as " with j = 0 to 3, 8". */
-static void append_j(GString *text, JsonObject *summary) {
-    JsonArray *list =
-        json_object_has_member(summary, "j") ? kestrel_json_array(summary, "j") : NULL;
-    const guint count = list ? json_array_get_length(list) : 0;
-    for (guint first = 0, last = 0; first < count; first = ++last) {
-        const int j = (int)json_array_get_int_element(list, first);
-        while (last + 1 < count &&
-               json_array_get_int_element(list, last + 1) == j + last + 1 - first) {
-            last++;
-        }
-        g_string_append_printf(text, "%s%d", first ? ", " : " with j = ", j);
-        if (last > first) {
-            g_string_append_printf(text, " to %u", j + last - first);
-        }
-    }
-}
-
-static void format_verdict(JsonObject *summary, GString *text) {
-    static const char *const meanings[][3] = {
-        {"unstable", "a mode", "grows"},
-        {"stable", "every mode", "decays"},
-        {"marginal", "no mode", "grows beyond its error, but growth as a power of t is possible"},
-        {"unresolved", "an eigenvalue", "has not converged well enough to tell whether it grows"}};
-    for (size_t i = 0; i < G_N_ELEMENTS(meanings); i++) {
-        if (g_str_equal(text_of(summary, "stability"), meanings[i][0])) {
-            g_string_append_printf(text, "Verdict: %s; %s", meanings[i][0], meanings[i][1]);
-            append_j(text, summary);
-            g_string_append_printf(text, " %s\n", meanings[i][2]);
-        }
-    }
-}
-
-void kestrel_modes_format(JsonObject *summary, GString *text) {
-    JsonArray *modes = kestrel_json_array(summary, "modes");
-    g_string_append(text, "index    j  parity   growth rate    frequency     error  constraints\n");
-    for (guint i = 0; i < json_array_get_length(modes); i++) {
-        JsonObject *mode = json_array_get_object_element(modes, i);
-        g_string_append_printf(text, "%5u", i);
-        append_mode(text, mode);
-        g_string_append_printf(text, "  %s\n", text_of(mode, "constraints"));
-    }
-    format_set_aside(kestrel_json_array(summary, "set_aside"), text);
-
-    if (json_object_has_member(summary, "growth_rate_error")) {
-        JsonArray *points = kestrel_json_array(summary, "points");
-        g_string_append(text, "\nGrowth rate ");
-        append_real(text, 0, "%.6g", summary, "growth_rate");
-        g_string_append(text, " +- ");
-        append_real(text, 0, "%.1e", summary, "growth_rate_error");
-        g_string_append_printf(text, ", from %d and %d points\n",
-                               (int)json_array_get_int_element(points, 0),
-                               (int)json_array_get_int_element(points, 1));
-    }
-    const double configured = kestrel_json_get_real(summary, "configured_points");
-    const double refined = kestrel_json_get_real(summary, "refined_points");
-    if (refined > configured) {
-        g_string_append_printf(
-            text, "Refined from %.0f to %.0f points where the leading modes were in doubt\n",
-            configured, refined);
-    }
-    format_verdict(summary, text);
-    if (kestrel_json_get_reason(summary, "converged")) {
-        g_string_append_printf(text, "NOT CONVERGED: %s\n",
-                               kestrel_json_get_reason(summary, "converged"));
-    }
 }

@@ -4,6 +4,7 @@
 
 #include "commands/verify/finding.h"
 #include "numerics/grid/domain.h"
+#include "runtime/job/job.h"
 
 /* Every input of every kernel. It holds doubles alone, so it is a vector as well. */
 typedef struct {
@@ -40,6 +41,10 @@ gboolean kestrel_verify_discretization(const KestrelConfig *config, const Kestre
 /* Adds the checks of the listed boundaries. */
 void kestrel_verify_boundaries(const KestrelConfig *config, const KestrelDomain *domain,
                                JsonArray *checks);
+
+/* Adds the check of the quasinormal frequency, which is skipped unless the others are `sound`. */
+void kestrel_verify_ringing(const KestrelJob *job, const char *formulation, gboolean sound,
+                            JsonArray *checks);
 
 /* ---- Making inputs ---- */
 

@@ -121,6 +121,8 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
         return NULL;
     }
     kestrel_verify_boundaries(job->config, domain, checks);
+    kestrel_verify_ringing(job, kestrel_model_formulation_name(model),
+                           report_failures(checks, NULL), checks);
     json_object_set_boolean_member(summary, "passed", report_failures(checks, error));
     return g_steal_pointer(&summary);
 }

@@ -13,6 +13,8 @@ typedef enum {
     KESTREL_TENSOR_METRIC = 1U << 0U,
     /* A constraint that has a norm of its own, but is left out of the main one. */
     KESTREL_TENSOR_AUXILIARY = 1U << 1U,
+    /* One that gains a further sign under reflections, as the magnetic field does. */
+    KESTREL_TENSOR_PSEUDO = 1U << 2U,
     /* A field whose second derivatives the kernels get. These come first in the list. */
     KESTREL_TENSOR_SECOND_ORDER = 1U << 8U,
     /* The evolved shift, toward which lopsided differences lean in place of the background's. */

@@ -21,12 +21,7 @@ static GArray *generator(const KestrelLayout *layout, int j, int members, int ax
 /* Under the reflection y → −y, which leaves the z axis alone. */
 static gboolean is_odd(const KestrelLayout *layout, int place) {
     const int n = kestrel_layout_size(layout);
-    const KestrelComponent *component = kestrel_layout_component(layout, place % n);
-    gboolean odd = kestrel_member_is_sine(place / n);
-    for (int slot = 0; slot < component->rank; slot++) {
-        odd ^= component->index[slot] == 2;
-    }
-    return odd;
+    return kestrel_member_is_sine(place / n) != kestrel_mirror_is_odd(layout, place % n);
 }
 
 /* Gram-Schmidt on the projector's columns of one parity. Returns the new size of the basis. */

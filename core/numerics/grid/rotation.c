@@ -105,3 +105,12 @@ void kestrel_add_square(GArray *sum, double factor, const GArray *a) {
         }
     }
 }
+
+gboolean kestrel_mirror_is_odd(const KestrelLayout *layout, int component) {
+    const KestrelComponent *own = kestrel_layout_component(layout, component);
+    gboolean odd = (kestrel_layout_tensor(layout, own->tensor)->flags & KESTREL_TENSOR_PSEUDO) != 0;
+    for (int slot = 0; slot < own->rank; slot++) {
+        odd ^= own->index[slot] == 2;
+    }
+    return odd;
+}

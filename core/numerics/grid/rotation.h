@@ -21,6 +21,9 @@ GArray *kestrel_orbital_generator(int l, int max_m, int axis);
 /* Σ, on the components of tensors. It is −e_axis × V on a vector. */
 GArray *kestrel_spin_generator(const KestrelLayout *layout, int axis);
 
+/* Whether the reflection y → −y changes the sign of a component. */
+gboolean kestrel_mirror_is_odd(const KestrelLayout *layout, int component);
+
 /* The most spatial indices that a component has. */
 int kestrel_spatial_rank(const KestrelLayout *layout);
 

@@ -5,7 +5,7 @@
 #include "numerics/grid/grid.h"
 #include "numerics/model/private.h"
 #include "numerics/simulation/buffers.h"
-#include "numerics/simulation/simulation.h"
+#include "numerics/simulation/response.h"
 #include <kestrel/boundary.h>
 #include <kestrel/table.h>
 
@@ -171,8 +171,6 @@ static inline double *state_of(const KestrelSimulation *sim) {
 /* A copy of a config, linearized on a geometry with few points, and without initial data and
  * diagnostics; or NULL. */
 KestrelConfig *kestrel_simulation_small_config(const KestrelConfig *source, const char *geometry);
-/* A simulation that knows the background on its surface alone, with the gradient. */
-KestrelSimulation *kestrel_simulation_surface(const KestrelConfig *config, GError **error);
 
 /* ---- registry.c ---- */
 

@@ -103,6 +103,11 @@ static int supply(const KestrelConfig *config, GPtrArray *modules, const char *n
     return find_provider(modules, name);
 }
 
+const KestrelPlugin *kestrel_default_provider(const KestrelConfig *config, const char *name) {
+    const GPtrArray *defaults = kestrel_catalog_defaults(kestrel_config_catalog(config));
+    return plugin_at(defaults, (guint)find_provider(defaults, name));
+}
+
 const KestrelModule *kestrel_sole_module(const KestrelConfig *config, KestrelKind kind,
                                          GError **error) {
     g_autoptr(GPtrArray) modules = listed_modules(config);

@@ -32,6 +32,8 @@ const KestrelModule *kestrel_listed_module(const KestrelConfig *config, KestrelK
 /* The one that a command needs of a kind, be it the default. Refuses none, or two. */
 const KestrelModule *kestrel_sole_module(const KestrelConfig *config, KestrelKind kind,
                                          GError **error);
+/* The plugin that provides `name` where no listed one does. */
+const KestrelPlugin *kestrel_default_provider(const KestrelConfig *config, const char *name);
 /* Says that nothing provides `name`, which `needer` needs, and lists the plugins that would. */
 gboolean kestrel_refuse_missing(const KestrelConfig *config, const char *name, const char *needer,
                                 GError **error);
