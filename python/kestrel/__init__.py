@@ -9,7 +9,7 @@ from ._commands import analyze, check, compare, estimate, modes, optimize, run, 
 from ._config import Config
 from ._errors import Error, Notice
 from ._library import EXAMPLES, VERSION as __version__
-from ._linear import Matrices, matrices
+from ._linear import Matrices, Operator, matrices, operator
 from ._results import Comparison, Estimate, Modes, Optimization, Result, Run, Sweep, load
 from ._storage import Eigenfunction, Fields, Table
 
@@ -24,6 +24,7 @@ __all__ = [
     "Matrices",
     "Modes",
     "Notice",
+    "Operator",
     "Optimization",
     "Result",
     "Run",
@@ -37,6 +38,7 @@ __all__ = [
     "load",
     "matrices",
     "modes",
+    "operator",
     "optimize",
     "run",
     "sweep",

@@ -49,6 +49,7 @@ _SIGNATURES: dict[str, list[Any]] = {
     "kestrel_task_run": [c_int, c_void_p, _ERROR],
     "kestrel_task_json": [c_char_p, c_void_p],
     "kestrel_task_matrices": [c_void_p, c_void_p, _ERROR],
+    "kestrel_task_operator": [c_void_p, c_void_p, POINTER(c_void_p), _ERROR],
     "kestrel_task_table": [c_char_p, c_void_p],
     "kestrel_result_figures": [c_void_p, c_char_p, _ERROR],
 }

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._config import Config
-from ._library import call_for_json, library
+from ._library import call, call_for_json, library
 from ._storage import Array
 from ._task import Paths, Task
 
@@ -69,3 +71,55 @@ def matrices(
         array("S", n, n),
         found.get("reasons", {}),
     )
+
+
+@dataclass(eq=False)
+class Operator:
+    """The matrix of ∂_t U = L U that `modes` solves, on unknowns U[point][field].
+
+    The first points are at the x or r in `axis`, and with the boundary `open` the others are on its
+    ray. `basis[sample] @ U[point]` gives the `components`, at the samples of an eigenfunction.
+    """
+
+    matrix: Array = field(repr=False)
+    axis: Array = field(repr=False)
+    basis: Array = field(repr=False)
+    components: list[str]
+    points: int
+    fields: int
+
+
+def operator(
+    config: Config,
+    set: Mapping[str, Any] | None = None,
+    *,
+    j: int | None = None,
+    m: int | None = None,
+    unset: str | Iterable[str] = (),
+    plugin_path: Paths = (),
+) -> Operator:
+    """The linear operator of a line, of one j, or of one m, at the configured resolution."""
+    task = Task("modes", config, set, unset, plugin_path)
+    for key, value in (("j", j), ("m", m)):
+        if value is not None:
+            task.set(f"modes.{key}", value)
+
+    def fetch() -> Operator:
+        text = ctypes.c_void_p()
+        entries = call(library.kestrel_task_operator, task.handle, ctypes.byref(text))
+        try:
+            about = json.loads(ctypes.string_at(text))
+            size = about["points"] * about["fields"]
+            doubles = ctypes.cast(entries, ctypes.POINTER(ctypes.c_double))
+            matrix = np.ctypeslib.as_array(doubles, (size, 2 * size)).view(complex).T
+            matrix = matrix.copy() if matrix.imag.any() else matrix.real.copy()
+        finally:
+            library.g_free(entries)
+            library.g_free(text)
+        shape = about["samples"], len(about["components"]), -1, about["fields"]
+        parts = np.array(about["basis"], dtype=float).reshape(shape)
+        basis = parts[:, :, 0] + 1j * parts[:, :, 1] if parts.shape[2] > 1 else parts[:, :, 0]
+        axis = np.array(about["axis"], dtype=float)
+        return Operator(matrix, axis, basis, about["components"], about["points"], about["fields"])
+
+    return task.perform(fetch, False)

@@ -4,6 +4,7 @@
 #include "app/task/folder.h"
 #include "app/task/overrides.h"
 #include "app/task/problem.h"
+#include "commands/modes/resolution.h"
 #include "commands/verify/solves.h"
 #include "io/plot/plot.h"
 #include "io/storage/changes.h"
@@ -373,6 +374,17 @@ char *kestrel_task_matrices(const KestrelTask *task, GError **error) {
     g_autoptr(KestrelConfig) config = prepare(task, &catalog, &cause);
     g_autoptr(JsonObject) matrices = config ? kestrel_problem_matrices(config, &cause) : NULL;
     return leave(host, cause, error) ? kestrel_json_to_text(matrices, FALSE) : NULL;
+}
+
+double *kestrel_task_operator(const KestrelTask *task, char **about, GError **error) {
+    locale_t host = enter();
+    GError *cause = NULL;
+    g_autoptr(KestrelCatalog) catalog = NULL;
+    g_autoptr(KestrelConfig) config = prepare(task, &catalog, &cause);
+    g_autoptr(JsonObject) object = json_object_new();
+    double *matrix = config ? kestrel_modes_operator(config, object, &cause) : NULL;
+    *about = leave(host, cause, error) ? kestrel_json_to_text(object, FALSE) : NULL;
+    return matrix;
 }
 
 static JsonObject *plot_stored(const char *folder, KestrelPlotPurpose purpose, GError **error) {

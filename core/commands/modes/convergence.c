@@ -120,8 +120,6 @@ static KestrelObedience classify(const KestrelModesPlan *plan, KestrelResolution
                                                      pair->vector);
         order = log(coarser / *violation) /
                 log((double)points_of(ladder, rung) / points_of(ladder, rung - 1));
-        if (getenv("TRACE"))
-            g_printerr("violation %g %g order %g\n", coarser, *violation, order);
         const gboolean level =
             fabs(order) < (rung == 1 ? 0.1 : 0.3) && *violation > 10 * NO_VIOLATION;
         if (level || fmin(coarser, *violation) > LARGE_VIOLATION) {

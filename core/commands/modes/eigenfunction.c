@@ -71,9 +71,11 @@ int kestrel_eigenfunction_dominant_j(const KestrelResolution *own, int part,
 }
 
 /* The constraints are evaluated on tiles: the background, and the real or the imaginary part of the
- * mode, each with its gradient. */
+ * mode, each with its gradient, and then its second derivatives in one tile. */
+enum { FIRST = KESTREL_FIRST_SLOTS, SLOTS = KESTREL_MAX_SLOTS };
+
 typedef struct {
-    _Alignas(64) double tile[2][KESTREL_SECTOR_SLOTS][KESTREL_MAX_COMPONENTS * KESTREL_LANES];
+    _Alignas(64) double tile[2][FIRST + 1][KESTREL_MAX_COMPONENTS * KESTREL_LANES];
     _Alignas(64) double gauge[KESTREL_MAX_COMPONENTS * KESTREL_LANES];
     double weight[KESTREL_LANES];
     int lanes;
@@ -84,6 +86,7 @@ static void add_constraints(const KestrelModel *model, Norms *norms) {
     KestrelArguments arguments[2] = {{.gauge = norms->gauge}};
     for (int i = 0; i < 2; i++) {
         arguments[i].u = norms->tile[i][0];
+        arguments[i].ddu = norms->tile[i][FIRST];
         for (int k = 0; k < 3; k++) {
             arguments[i].du[k] = norms->tile[i][1 + k];
         }
@@ -108,15 +111,21 @@ static void add_node(const KestrelModel *model, const KestrelLocal *local,
         const int lane = norms->lanes++;
         norms->weight[lane] = weight;
         kestrel_lane_set(norms->gauge, lane, model->gauge_size, local->gauge);
-        for (int slot = 0; slot < KESTREL_SECTOR_SLOTS; slot++) {
-            kestrel_lane_set(norms->tile[0][slot], lane, model->size,
-                             slot ? local->du[slot - 1] : local->u);
-            for (int c = 0; c < model->size; c++) {
-                const double value = norms->tile[1][slot][c * KESTREL_LANES + lane] =
+        kestrel_lane_set(norms->tile[0][FIRST], lane, 6 * model->twice, local->ddu);
+        for (int slot = 0; slot < kestrel_slots(model->fields); slot++) {
+            const int order = kestrel_slot_order(slot);
+            double *tile = norms->tile[1][MIN(slot, FIRST)] +
+                           MAX(slot - FIRST, 0) * model->twice * KESTREL_LANES;
+            if (order < 2) {
+                kestrel_lane_set(norms->tile[0][slot], lane, model->size,
+                                 slot ? local->du[slot - 1] : local->u);
+            }
+            for (int c = 0; c < (order < 2 ? model->size : model->twice); c++) {
+                const double value = tile[c * KESTREL_LANES + lane] =
                     which ? cimag(mode[slot][c]) : creal(mode[slot][c]);
                 norms->fields +=
-                    weight * pow(value * model->scale_length / model->field_scales.scale[c] /
-                                     (slot ? 1 : length),
+                    weight * pow(value * pow(model->scale_length, MAX(order, 1)) /
+                                     model->field_scales.scale[c] / (slot ? 1 : length),
                                  2);
             }
         }
@@ -132,32 +141,42 @@ static void add_point(const KestrelRadial *radial, const KestrelSector *sector,
     KestrelGridAxis *axis = kestrel_grid_axis(grid, 0, point);
     const int within = point % grid->partition.points;
     const double r = axis->x[within];
-    const KestrelRow *row = kestrel_axis_row(axis, KESTREL_DERIVATIVE, within);
-    g_autofree double complex *slope = g_new0(double complex, sector->fields);
-    for (int e = 0; e < row->count; e++) {
-        cblas_daxpy(
-            2 * sector->fields, row->value[e],
-            (const double *)(vector + (size_t)(point - within + row->column[e]) * sector->fields),
-            1, (double *)slope, 1);
+    const size_t fields = sector->fields;
+    g_autofree double complex *slopes = g_new0(double complex, 3 * fields); /* U, U′ and U″ */
+    cblas_zcopy(sector->fields, vector + point * fields, 1, slopes, 1);
+    for (int order = 1; order < 3; order++) {
+        const KestrelRow *row =
+            kestrel_axis_row(axis, order == 1 ? KESTREL_DERIVATIVE : KESTREL_SECOND, within);
+        for (int e = 0; e < row->count; e++) {
+            cblas_daxpy(2 * sector->fields, row->value[e],
+                        (const double *)(vector + (point - within + row->column[e]) * fields), 1,
+                        (double *)(slopes + order * fields), 1);
+        }
     }
     const size_t size = (size_t)sector->components * sector->columns;
-    const gboolean radius = grid->domain.geometry->radial;
     for (int node = 0; node < sector->nodes; node++) {
-        const double *basis = sector->basis + (size_t)node * KESTREL_SECTOR_SLOTS * size;
-        double complex mode[KESTREL_SECTOR_SLOTS + 1][KESTREL_MAX_COMPONENTS];
-        kestrel_sector_expand(sector, basis, slope, mode[KESTREL_SECTOR_SLOTS]);
-        for (int slot = 0; slot < KESTREL_SECTOR_SLOTS; slot++) {
-            kestrel_sector_expand(sector, basis + slot * size,
-                                  vector + (size_t)point * sector->fields, mode[slot]);
-            for (int c = 0; slot > 0 && c < sector->components; c++) {
-                mode[slot][c] = mode[slot][c] / (radius ? r : 1) +
-                                sector->direction[node][slot - 1] * mode[KESTREL_SECTOR_SLOTS][c];
+        double complex mode[SLOTS][KESTREL_MAX_COMPONENTS] = {0};
+        double weight[3][SLOTS][SLOTS];
+        kestrel_sector_chain(sector, node, r, weight);
+        for (int i = 0; i < 3 * sector->slots; i++) {
+            const int order = i / sector->slots;
+            const int from = i % sector->slots;
+            if (order + kestrel_slot_order(from) > kestrel_slot_order(sector->slots - 1)) {
+                continue;
+            }
+            double complex part[KESTREL_MAX_COMPONENTS];
+            kestrel_sector_expand(sector, sector->basis + (node * sector->slots + from) * size,
+                                  slopes + order * fields, part);
+            for (int slot = 0; slot < sector->slots; slot++) {
+                cblas_daxpy(2 * sector->components, weight[order][slot][from], (double *)part, 1,
+                            (double *)mode[slot], 1);
             }
         }
         const KestrelLocal *local =
             &kestrel_coefficients_at(radial->coefficients, r, sector->direction[node])->local;
         add_node(kestrel_coefficients_model(radial->coefficients), local, mode,
-                 axis->weight[within] * sector->weight[node] * local->sqrt_g * (radius ? r * r : 1),
+                 axis->weight[within] * sector->weight[node] * local->sqrt_g *
+                     (sector->radial ? r * r : 1),
                  grid->domain.upper[0] - grid->domain.lower[0], norms);
     }
 }

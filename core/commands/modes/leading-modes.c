@@ -62,15 +62,20 @@ static KestrelMode *find_repeat(const GArray *modes, const KestrelMode *mode) {
     return NULL;
 }
 
-/* Judges an eigenvalue of rung 0, and returns it as it is listed. On a ray, one that has not converged is left
- * out as a piece of the continuum, if it decays or lies below the floor. */
+/* Judges an eigenvalue of rung 0, and returns it as it is listed. On a ray, one that has not
+ * converged is left out as a piece of the continuum, if it decays or lies below the floor. */
 static KestrelMode *judge(Search *search, int part, const KestrelEigenpair *pair,
                           gboolean only_converged) {
+    if (cabs(pair->value / kestrel_modes_plan_held_rate(search->plan) - 1) < 1e-6) {
+        return NULL;
+    }
     KestrelMode mode =
         kestrel_mode_judge(search->plan, search->ladder, 0, part, pair, search->modes);
     KestrelMode *known = find_repeat(search->modes, &mode);
     if (known ||
-        (!mode.converged && (only_converged || (search->plan->open && (creal(mode.value) < 0 || cabs(mode.value) < search->plan->floor))))) {
+        (!mode.converged &&
+         (only_converged || (search->plan->open &&
+                             (creal(mode.value) < 0 || cabs(mode.value) < search->plan->floor))))) {
         return known;
     }
     if (mode.converged) {
@@ -108,8 +113,10 @@ static gboolean judge_near(Search *search) {
     for (int part = 0; part < search->parts; part++) {
         KestrelSpectrum *spectrum = kestrel_resolutions_spectrum(search->ladder, 0, part);
         gboolean near[2] = {0}; /* whether one has drifted, and whether one has converged */
-        for (int place = 0, found = 0; found < plan->count && place < plan->count + MOST_EXTRA_NEAR; place++) {
-            const KestrelEigenpair *pair = spectrum->methods->nearest(spectrum, plan->near, INFINITY, place);
+        for (int place = 0, found = 0; found < plan->count && place < plan->count + MOST_EXTRA_NEAR;
+             place++) {
+            const KestrelEigenpair *pair =
+                spectrum->methods->nearest(spectrum, plan->near, INFINITY, place);
             if (pair && kestrel_modes_plan_shows(plan, pair->value)) {
                 KestrelMode *mode = judge(search, part, pair, TRUE);
                 near[mode && mode->converged] |= kestrel_modes_plan_is_near(plan, pair->value);

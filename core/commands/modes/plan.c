@@ -318,12 +318,12 @@ KestrelRadialSetup kestrel_modes_plan_setup(const KestrelModesPlan *plan, int j,
     ray->angle *= 1 - (level % 2 ? 0.05 : level % 4 * 0.005);
     ray->length *= 1 + level % 3 / 3.0;
     ray->refinement = MIN(level, 8);
-    return (KestrelRadialSetup){
-        .ray = plan->open ? ray : NULL,
-        .m = j,
-        .max_j = plan->by_m ? plan->highest_j + FURTHER_J + level : 0,
-        .mixed = -1,
-        .held_rate = plan->by_m || plan->open ? -30 * fmax(plan->unit, 1 / plan->length) : 0};
+    return (KestrelRadialSetup){.ray = plan->open ? ray : NULL,
+                                .m = j,
+                                .max_j = plan->by_m ? plan->highest_j + FURTHER_J + level : 0,
+                                .mixed = -1,
+                                .held_rate = kestrel_modes_plan_held_rate(plan),
+                                .release = plan->by_m || plan->open};
 }
 
 KestrelConfig *kestrel_modes_plan_config(const KestrelModesPlan *plan, int j, int level, int points,

@@ -55,6 +55,11 @@ double kestrel_modes_plan_bytes(const KestrelModesPlan *plan);
 /* Refuses matrices that do not fit in memory, and whatever the simulation refuses. */
 gboolean kestrel_modes_plan_check(const KestrelModesPlan *plan, GError **error);
 
+/* The rate given to unknowns that are not free; see KestrelRadialSetup. */
+static inline double kestrel_modes_plan_held_rate(const KestrelModesPlan *plan) {
+    return -30 * fmax(plan->unit, 1 / plan->length);
+}
+
 /* What the problem of one j or m is at a level. */
 KestrelRadialSetup kestrel_modes_plan_setup(const KestrelModesPlan *plan, int j, int level,
                                             KestrelRay *ray);
@@ -74,9 +79,5 @@ static inline gboolean kestrel_modes_plan_is_near(const KestrelModesPlan *plan,
                                                   double complex value) {
     return cabs(value - plan->near) < 0.1 * cabs(plan->near);
 }
-
-/* The operator of one j or m as configured, on [point][field] with both parities: `size` rows of
- * complex numbers. Free with g_free. */
-double *kestrel_modes_operator(const KestrelConfig *config, int j, size_t *size, GError **error);
 
 #endif

@@ -1,6 +1,8 @@
 #include "commands/modes/resolution.h"
 
 #include "numerics/eigen/half-plane.h"
+#include "support/base/json.h"
+#include "support/base/memory.h"
 #include <string.h>
 
 static void add_real_parts(KestrelResolution *own, const KestrelModesPlan *plan, int index,
@@ -17,7 +19,7 @@ static void add_real_parts(KestrelResolution *own, const KestrelModesPlan *plan,
     own->groups[index] =
         like ? like->groups[index] : kestrel_operator_groups(&whole, own->group[index]);
     for (int which = 0; which < own->groups[index]; which++) {
-        own->parts[own->count++] = (KestrelPart){
+        own->parts[own->count++] = (KestrelSpectrumPart){
             block, kestrel_half_plane_new(kestrel_mode_block_new(&whole, own->group[index], which),
                                           plan->unit, plan->dense ? 0 : plan->count)};
     }
@@ -48,7 +50,7 @@ KestrelResolution *kestrel_resolution_new(const KestrelModesPlan *plan,
         const KestrelRadialBlock *block = &radial->blocks[index];
         if (plan->open || plan->by_m) {
             const KestrelRegionOfPlane region = kestrel_modes_plan_region(plan, coefficients, j);
-            own->parts[own->count++] = (KestrelPart){
+            own->parts[own->count++] = (KestrelSpectrumPart){
                 block, kestrel_cover_new(&block->matrix, &region, block->sector->j,
                                          plan->by_m ? plan->highest_j + 1 : j, plan->dense)};
         } else {
@@ -78,24 +80,51 @@ gboolean kestrel_resolution_check(const KestrelResolution *resolution, GError **
     return TRUE;
 }
 
-double *kestrel_modes_operator(const KestrelConfig *config, int j, size_t *size, GError **error) {
+static void describe(const KestrelRadial *radial, JsonObject *about) {
+    const KestrelRadialBlock *block = &radial->blocks[0];
+    const KestrelSector *sector = block->sector;
+    const KestrelLayout *layout =
+        kestrel_model_fields(kestrel_coefficients_model(radial->coefficients));
+    g_autofree double *axis = g_new(double, radial->points);
+    kestrel_simulation_axis(radial->simulation, 0, axis);
+    kestrel_json_set_reals(about, "axis", axis, radial->points);
+    json_object_set_int_member(about, "points", block->matrix.points);
+    json_object_set_int_member(about, "fields", sector->fields);
+    json_object_set_int_member(about, "samples", sector->samples);
+    kestrel_json_set_reals(about, "basis", sector->sample,
+                           (size_t)sector->samples * sector->components * sector->columns);
+    for (int c = 0; c < sector->components; c++) {
+        json_array_add_string_element(kestrel_json_array(about, "components"),
+                                      kestrel_layout_component(layout, c)->name);
+    }
+}
+
+double *kestrel_modes_operator(const KestrelConfig *config, JsonObject *about, GError **error) {
     KestrelModesPlan plan;
     if (!kestrel_modes_plan_read(&plan, config, error) || !kestrel_modes_plan_check(&plan, error)) {
         return NULL;
     }
+    const char *key = plan.by_m ? "m" : "j";
+    if (plan.j_count > 1) {
+        kestrel_refuse(kestrel_config_section(config, "modes"), key, error,
+                       "must be one number, as each %s has its own operator", key);
+        return NULL;
+    }
     g_autoptr(KestrelCoefficients) coefficients = kestrel_coefficients_new(config, NULL);
     g_autoptr(KestrelRadial) radial =
-        assemble(&plan, coefficients, plan.geometry->radial ? j : KESTREL_NO_J, 0, plan.points[0],
-                 TRUE, error);
-    double complex *matrix =
-        radial ? kestrel_block_matrix_dense(&radial->blocks[0].matrix, FALSE) : NULL;
-    *size = radial ? (size_t)radial->blocks[0].matrix.points * radial->blocks[0].matrix.fields : 0;
-    for (size_t row = 0; matrix && row < *size; row++) {
-        for (size_t column = 0; column < row; column++) {
-            const double complex entry = matrix[row * *size + column];
-            matrix[row * *size + column] = matrix[column * *size + row];
-            matrix[column * *size + row] = entry;
-        }
+        assemble(&plan, coefficients, plan.j[0], 0, plan.points[0], TRUE, error);
+    if (!radial) {
+        return NULL;
     }
-    return (double *)matrix;
+    const KestrelBlockMatrix *matrix = &radial->blocks[0].matrix;
+    if (radial->count == 0) {
+        kestrel_refuse(kestrel_config_section(config, "modes"), key, error, "has no fields");
+        return NULL;
+    }
+    describe(radial, about);
+    return kestrel_memory_check(sizeof(double complex) *
+                                    pow((double)matrix->points * matrix->fields, 2),
+                                1, "the operator", error)
+               ? kestrel_block_matrix_dense(matrix, FALSE)
+               : NULL;
 }

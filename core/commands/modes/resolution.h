@@ -3,18 +3,19 @@
 #define KESTREL_MODES_RESOLUTION_H
 
 #include "commands/modes/plan.h"
+#include <json-glib/json-glib.h>
 
 typedef struct {
     const KestrelRadialBlock *block;
     KestrelSpectrum *spectrum;
-} KestrelPart;
+} KestrelSpectrumPart;
 
 typedef struct {
     KestrelRadial *radial;
     int j;
     int points; /* in each subdomain */
     int count;
-    KestrelPart parts[KESTREL_MAX_COMPONENTS];
+    KestrelSpectrumPart parts[KESTREL_MAX_COMPONENTS];
     int groups[2], group[2][KESTREL_MAX_COMPONENTS]; /* of each block's fields, if it is real */
 } KestrelResolution;
 
@@ -28,5 +29,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelResolution, kestrel_resolution_free)
 
 /* FALSE if a solver has failed. */
 gboolean kestrel_resolution_check(const KestrelResolution *resolution, GError **error);
+
+/* See kestrel_task_operator. */
+double *kestrel_modes_operator(const KestrelConfig *config, JsonObject *about, GError **error);
 
 #endif

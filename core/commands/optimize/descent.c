@@ -260,7 +260,7 @@ static JsonObject *check_case(Descent *descent, int index) {
         g_autoptr(JsonNode) list = json_node_new(JSON_NODE_ARRAY);
         json_node_take_array(list, kestrel_landscape_j(landscape, index));
         g_autofree char *text = json_to_string(list, FALSE);
-        kestrel_config_set(config, "modes", "j", text);
+        kestrel_config_set(config, "modes", landscape->plans[index].by_m ? "m" : "j", text);
     }
     const int points = points_of(landscape, index, descent->level + 1);
     JsonObject *check = measure(descent, config, index, points);
@@ -281,10 +281,12 @@ static JsonObject *check_case(Descent *descent, int index) {
 }
 
 static int severity(JsonObject *check) {
-static const char *const verdicts[] = {"stable", "marginal", "unresolved", "unstable"};
-int rank = G_N_ELEMENTS(verdicts) - 1;
-while (rank >= 0 && g_strcmp0(kestrel_json_get_text(check, "stability"), verdicts[rank]) != 0) { rank--; }
-return rank;
+    static const char *const verdicts[] = {"stable", "marginal", "unresolved", "unstable"};
+    int rank = G_N_ELEMENTS(verdicts) - 1;
+    while (rank >= 0 && g_strcmp0(kestrel_json_get_text(check, "stability"), verdicts[rank]) != 0) {
+        rank--;
+    }
+    return rank;
 }
 
 /* The cases pass if each does, and have the worst of their verdicts. */

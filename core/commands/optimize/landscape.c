@@ -67,7 +67,7 @@ static void add_part(KestrelLandscape *landscape, KestrelPart part) {
 static void add_modes(KestrelLandscape *landscape, int index) {
     const KestrelModesPlan *plan = &landscape->plans[index];
     const int check_j = plan->geometry == &kestrel_shell ? landscape->space->check_j : -1;
-    int next = 0;
+    int next = plan->by_m ? check_j + 1 : 0;
     for (int i = 0; i < plan->j_count || next <= check_j;) {
         const gboolean listed = i < plan->j_count && (next > check_j || plan->j[i] <= next);
         const int j = listed ? plan->j[i++] : next;
@@ -90,6 +90,7 @@ KestrelLandscape *kestrel_landscape_new(const KestrelJob *job, const KestrelSpac
     for (int c = 0; c < space->cases; c++) {
         if (landscape->plans) {
             add_modes(landscape, c);
+            landscape->floor = landscape->plans[c].open ? 0 : landscape->floor;
         } else {
             add_part(landscape, (KestrelPart){c, 0, TRUE});
         }

@@ -1,5 +1,5 @@
 /* The rate over a space of parameters: the highest of its parts, which are the cases, or for
- * `modes` each j of each case. */
+ * `modes` each j or m of each case. */
 #ifndef KESTREL_OPTIMIZE_LANDSCAPE_H
 #define KESTREL_OPTIMIZE_LANDSCAPE_H
 

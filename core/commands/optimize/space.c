@@ -21,7 +21,8 @@ static const KestrelParameter parameters[] = {
     {"evaluations", KESTREL_INTEGER, .range = "[2, 1000000]",
      .help = "The most in one descent; by default 40 for each parameter"},
     {"check_j", KESTREL_INTEGER, .fallback = "12", .range = "[-1, 200]",
-     .help = "On a shell, the modes of a winner are checked for every j up to this, as well as "
+     .help = "On a shell that is split by j, the modes of a winner are checked for every j up to "
+             "this, as well as "
              "those of [modes]; -1 adds none"},
     {"run_plugins", KESTREL_WORDS, .fallback = KESTREL_RUN_PLUGINS,
      .help = "Added to best.ini, each unless run.plugins has a plugin of its kind"},

@@ -81,6 +81,14 @@ KESTREL_EXPORT const char *kestrel_task_folder(const KestrelTask *task);
  * and z in turn), "F" and the symmetrizer "S". Free it with g_free. */
 KESTREL_EXPORT char *kestrel_task_matrices(const KestrelTask *task, GError **error);
 
+/* The matrix L of ∂_t U = L U that `modes` solves at the configured resolution, for a line or for
+ * the one j or m of [modes], with both parities. It is column-major, and each entry is a real and
+ * an imaginary part. U is [point][field]. `about` gets a JSON object with the numbers of "points",
+ * "fields" and "samples"; "axis", the x or r of those points that are not on a ray; "components";
+ * and "basis" as [sample][component][field], which gives the components from U. For one m, each row
+ * of the basis has its real and then its imaginary parts. Free both with g_free. */
+KESTREL_EXPORT double *kestrel_task_operator(const KestrelTask *task, char **about, GError **error);
+
 /* The summary of a stored result, with a list "figures" that says what `kestrel plot` would draw:
  * titles, axes and the numbers of each curve. It writes nothing. Free it with g_free. */
 KESTREL_EXPORT char *kestrel_result_figures(const char *folder, GError **error);

@@ -73,10 +73,6 @@ KestrelDisc kestrel_disc_solve(const KestrelBlockMatrix *matrix, int limit, doub
                                 matrix->fields);
         }
     }
-    if (getenv("TRACE"))
-        g_printerr("n=%d sigma=%.4g%+.4gi r=%.3g (%.2f) target %.4g%+.4gi steps %d found %u\n", n,
-                   creal(centre), cimag(centre), disc.radius, disc.radius / cabs(centre),
-                   creal(target), cimag(target), krylov->steps, pairs->len);
     return disc;
 }
 

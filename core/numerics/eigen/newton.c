@@ -84,9 +84,6 @@ static double take_step(Newton *s, KestrelKrylov *krylov, double complex *residu
     cblas_zdscal(s->size, 1 / cblas_dznrm2(s->size, s->vector, 1), s->vector, 1);
     const double step = cblas_dznrm2(krylov->steps, weights, 1);
     s->value += step < ALIGNED ? change : 0;
-    if (getenv("TRACE"))
-        g_printerr("  newton n=%d its %d step %.2g value %.8g%+.8gi\n", s->size, krylov->steps,
-                   step, creal(s->value), cimag(s->value));
     return fmax(step, norm);
 }
 

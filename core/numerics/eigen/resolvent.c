@@ -9,81 +9,99 @@ typedef struct {
     int size;
     double complex *factors; /* LU of its Schur complement S */
     lapack_int *pivots;
-    /* Its first `top` unknowns depend on the last `back` before it, through `lower`. */
-    int top, back;
-    double complex *lower;
-    /* S⁻¹ times its dependence on the first `ahead` unknowns after it. */
-    int ahead;
-    double complex *upper;
+    /* Its dependence on the last unknowns before it, and S⁻¹ times that on the first after it. */
+    KestrelLowRank lower, upper;
 } Segment;
 
 struct KestrelResolvent {
     int count;
     Segment *segments;
+    double complex *scratch;
 };
 
-static const double complex ONE = 1, MINUS_ONE = -1;
+static const double complex ZERO = 0, ONE = 1, MINUS_ONE = -1;
 
-typedef struct {
-    KestrelRange columns; /* the points that a range depends on, and itself */
-    int backward;         /* the end of its points that depend on an earlier one */
-} Reach;
+static const KestrelBlockRow *row_at(const KestrelBlockMatrix *matrix, guint i) {
+    return matrix->rows->pdata[i];
+}
 
-static Reach find_reach(const KestrelBlockMatrix *matrix, KestrelRange points) {
-    Reach reach = {points, points.first};
-    for (int point = points.first; point < points.end; point++) {
-        const GArray *couplings = matrix->rows[point].couplings;
-        for (guint i = 0; i < couplings->len; i++) {
-            const int column = g_array_index(couplings, KestrelCoupling, i).column;
-            reach.columns = (KestrelRange){MIN(reach.columns.first, column),
-                                           MAX(reach.columns.end, column + 1)};
-            reach.backward = column < points.first ? point + 1 : reach.backward;
+/* The shortest range from `first` within which every row that starts before it ends. */
+static KestrelRange next_segment(const KestrelBlockMatrix *matrix, int first) {
+    KestrelRange range = {first, row_at(matrix, first)->reads.end};
+    for (guint i = 0; i < matrix->rows->len; i++) {
+        const KestrelRange reads = row_at(matrix, i)->reads;
+        range.end = reads.first < first ? MAX(range.end, reads.end) : range.end;
+    }
+    /* Nor does it end just short of a link, or among the points that one changes. */
+    for (guint i = matrix->points; i < matrix->rows->len; i++) {
+        const KestrelBlockRow *link = row_at(matrix, i);
+        if (link->link == 1 && link->reads.first < range.end && link->changes.end > range.end) {
+            range.end = link->changes.end;
+        }
+    }
+    return range;
+}
+
+static KestrelRange find_reach(const KestrelBlockMatrix *matrix, KestrelRange points) {
+    KestrelRange reach = points;
+    for (guint i = 0; i < matrix->rows->len; i++) {
+        const KestrelBlockRow *row = row_at(matrix, i);
+        if (row->changes.first < points.end && row->changes.end > points.first) {
+            reach =
+                (KestrelRange){MIN(reach.first, row->reads.first), MAX(reach.end, row->reads.end)};
         }
     }
     return reach;
 }
 
-/* The shortest range from `first` that holds all that this and earlier points depend on, and after
- * which no point depends on one before it. */
-static KestrelRange next_segment(const KestrelBlockMatrix *matrix, int first) {
-    return (KestrelRange){first,
-                          MAX(find_reach(matrix, (KestrelRange){0, first + 1}).columns.end,
-                              find_reach(matrix, (KestrelRange){first, matrix->points}).backward)};
+static void multiply(int rows, int columns, int inner, const double complex *factor,
+                     const double complex *a, const double complex *b, int stride,
+                     double complex *sum) {
+    cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows, columns, inner, factor, a, rows, b,
+                stride, &ONE, sum, rows);
+}
+
+/* S −= lower × the upper of the segment before. */
+static void eliminate(const Segment *before, Segment *s) {
+    const KestrelLowRank *lower = &s->lower;
+    const KestrelLowRank *upper = &before->upper;
+    const size_t inner = (size_t)lower->rank * upper->rank;
+    g_autofree double complex *core = g_new0(double complex, inner + (size_t)s->size * upper->rank);
+    multiply(lower->rank, upper->rank, lower->width, &ONE, lower->right,
+             upper->left + before->size - lower->width, before->size, core);
+    multiply(s->size, upper->rank, lower->rank, &ONE, lower->left, core, lower->rank, core + inner);
+    multiply(s->size, upper->width, upper->rank, &MINUS_ONE, core + inner, upper->right,
+             upper->rank, s->factors);
 }
 
 static gboolean factorize(const KestrelBlockMatrix *matrix, KestrelRange fields,
                           double complex sigma, const Segment *before, Segment *s) {
-    const int each = fields.end - fields.first;
     const KestrelRange own = s->points;
-    const Reach reach = find_reach(matrix, own);
-    const int n = s->size = each * (own.end - own.first);
-    s->top = each * (reach.backward - own.first);
-    s->back = each * (own.first - reach.columns.first);
-    s->ahead = each * (reach.columns.end - own.end);
-    s->factors = kestrel_block_matrix_extract(matrix, own, own, fields, FALSE);
+    const KestrelRange reach = find_reach(matrix, own);
+    const int n = s->size = (fields.end - fields.first) * (own.end - own.first);
+    s->factors = kestrel_block_matrix_extract(matrix, (KestrelWindow){own, own, fields}, FALSE);
     s->lower =
-        kestrel_block_matrix_extract(matrix, (KestrelRange){own.first, reach.backward},
-                                     (KestrelRange){reach.columns.first, own.first}, fields, FALSE);
-    s->upper = kestrel_block_matrix_extract(matrix, own, (KestrelRange){own.end, reach.columns.end},
-                                            fields, FALSE);
+        kestrel_block_matrix_factor(matrix, (KestrelWindow){own, {reach.first, own.first}, fields});
+    s->upper =
+        kestrel_block_matrix_factor(matrix, (KestrelWindow){own, {own.end, reach.end}, fields});
     s->pivots = g_new(lapack_int, n);
     for (size_t i = 0; i < (size_t)n; i++) {
         s->factors[i * (n + 1)] -= sigma;
     }
-    if (s->top > 0 && before->ahead > 0) {
-        cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, s->top, before->ahead, s->back,
-                    &MINUS_ONE, s->lower, s->top, before->upper + before->size - s->back,
-                    before->size, &ONE, s->factors, n);
+    if (s->lower.rank > 0 && before->upper.rank > 0) {
+        eliminate(before, s);
     }
     return LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, s->factors, n, s->pivots) == 0 &&
-           LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n, s->ahead, s->factors, n, s->pivots,
-                               s->upper, n) == 0;
+           LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n, s->upper.rank, s->factors, n, s->pivots,
+                               s->upper.left, n) == 0;
 }
 
 KestrelResolvent *kestrel_resolvent_new(const KestrelBlockMatrix *matrix, KestrelRange fields,
                                         double complex sigma) {
     g_autoptr(KestrelResolvent) resolvent = g_new(KestrelResolvent, 1);
-    *resolvent = (KestrelResolvent){0, g_new0(Segment, matrix->points)};
+    *resolvent = (KestrelResolvent){
+        0, g_new0(Segment, matrix->points),
+        g_new(double complex, (size_t)matrix->rows->len *(fields.end - fields.first))};
     for (Segment before = {0}; before.points.end < matrix->points;) {
         Segment *segment = &resolvent->segments[resolvent->count++];
         segment->points = next_segment(matrix, before.points.end);
@@ -97,22 +115,32 @@ KestrelResolvent *kestrel_resolvent_new(const KestrelBlockMatrix *matrix, Kestre
 
 void kestrel_resolvent_free(KestrelResolvent *resolvent) {
     for (int i = 0; i < resolvent->count; i++) {
-        g_free(resolvent->segments[i].factors);
-        g_free(resolvent->segments[i].pivots);
-        g_free(resolvent->segments[i].lower);
-        g_free(resolvent->segments[i].upper);
+        const Segment *s = &resolvent->segments[i];
+        void *const arrays[] = {s->factors,     s->pivots,     s->lower.left,
+                                s->lower.right, s->upper.left, s->upper.right};
+        for (size_t k = 0; k < G_N_ELEMENTS(arrays); k++) {
+            g_free(arrays[k]);
+        }
     }
     g_free(resolvent->segments);
+    g_free(resolvent->scratch);
     g_free(resolvent);
+}
+
+static void subtract(const KestrelLowRank *product, const double complex *in,
+                     double complex *scratch, double complex *out) {
+    if (product->rank > 0) {
+        cblas_zgemv(CblasColMajor, CblasNoTrans, product->rank, product->width, &ONE,
+                    product->right, product->rank, in, 1, &ZERO, scratch, 1);
+        cblas_zgemv(CblasColMajor, CblasNoTrans, product->height, product->rank, &MINUS_ONE,
+                    product->left, product->height, scratch, 1, &ONE, out, 1);
+    }
 }
 
 void kestrel_resolvent_apply(const KestrelResolvent *resolvent, double complex *vector) {
     for (int i = 0; i < resolvent->count; vector += resolvent->segments[i++].size) {
         const Segment *s = &resolvent->segments[i];
-        if (s->top > 0) {
-            cblas_zgemv(CblasColMajor, CblasNoTrans, s->top, s->back, &MINUS_ONE, s->lower, s->top,
-                        vector - s->back, 1, &ONE, vector, 1);
-        }
+        subtract(&s->lower, vector - s->lower.width, resolvent->scratch, vector);
         LAPACKE_zlaswp_work(LAPACK_COL_MAJOR, 1, vector, s->size, 1, s->size, s->pivots, 1);
         cblas_ztrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasUnit, s->size, s->factors,
                     s->size, vector, 1);
@@ -122,7 +150,6 @@ void kestrel_resolvent_apply(const KestrelResolvent *resolvent, double complex *
     for (int i = resolvent->count; i-- > 0;) {
         const Segment *s = &resolvent->segments[i];
         vector -= s->size;
-        cblas_zgemv(CblasColMajor, CblasNoTrans, s->size, s->ahead, &MINUS_ONE, s->upper, s->size,
-                    vector + s->size, 1, &ONE, vector, 1);
+        subtract(&s->upper, vector + s->size, resolvent->scratch, vector);
     }
 }

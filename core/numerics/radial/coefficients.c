@@ -43,21 +43,44 @@ const KestrelDomain *kestrel_coefficients_domain(const KestrelCoefficients *coef
     return &coefficients->domain;
 }
 
+/* The response of the right side to one slot. */
+static void fill_slot(const KestrelModel *model, const KestrelLocal *local, int slot,
+                      double *matrix) {
+    const int n = model->size;
+    const int order = kestrel_slot_order(slot);
+    if (order == 1 && !model->twice) {
+        kestrel_model_principal(model, local,
+                                (const double[]){-(slot == 1), -(slot == 2), -(slot == 3)}, matrix);
+        return;
+    }
+    const KestrelArguments base = kestrel_local_arguments(local);
+    for (int c = 0; c < n; c++) {
+        double unit[KESTREL_MAX_COMPONENTS] = {0};
+        double column[KESTREL_MAX_COMPONENTS] = {0};
+        KestrelArguments along = {0};
+        *(order == 0 ? &along.u : order == 1 ? &along.du[slot - 1] : &along.ddu) = unit;
+        if (order < 2 || c < model->twice) {
+            unit[c + (order == 2) * (slot - KESTREL_FIRST_SLOTS) * model->twice] = 1;
+            kestrel_model_derive(model, KESTREL_KERNEL_RHS, &base, &along, column);
+        }
+        cblas_dcopy(n, column, 1, matrix + c, n);
+    }
+}
+
 static KestrelPointwise *evaluate(const KestrelModel *model, const double event[4]) {
     const int n = model->size;
-    KestrelPointwise *point = g_malloc(sizeof *point + sizeof(double) * 4 * n * n);
+    const int slots = kestrel_slots(model->fields);
+    KestrelPointwise *point =
+        g_malloc(sizeof *point + sizeof(double) * (slots + (model->twice > 0)) * n * n);
     g_autofree double *matrix = g_new(double, (size_t)n *n);
     kestrel_model_local(model, event, &point->local);
-    for (int input = 0; input < 4; input++) {
-        if (input == 0) {
-            kestrel_model_source(model, &point->local, matrix);
-        } else {
-            kestrel_model_principal(model, &point->local,
-                                    (const double[]){-(input == 1), -(input == 2), -(input == 3)},
-                                    matrix);
-        }
-        LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', n, n, matrix, n, point->matrix + input * n,
-                            4 * n);
+    for (int slot = 0; slot < slots; slot++) {
+        fill_slot(model, &point->local, slot, matrix);
+        LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', n, n, matrix, n, point->matrix + slot * n,
+                            slots * n);
+    }
+    if (model->twice) {
+        kestrel_model_projector(model, &point->local, point->matrix + slots * n * n);
     }
     return point;
 }
@@ -95,8 +118,9 @@ static int find_speeds(const KestrelModel *model, const KestrelPointwise *point,
     return model->traits.speeds;
 }
 
-void kestrel_pointwise_absolute(const KestrelModel *model, const KestrelPointwise *point,
-                                const double normal[3], double *matrix) {
+void kestrel_pointwise_function(const KestrelModel *model, const KestrelPointwise *point,
+                                const double normal[3], KestrelMatrixFunction function,
+                                double *matrix) {
     const int n = model->size;
     g_autofree double *principal = g_new(double, (size_t)2 * n * n);
     double *before = principal + n * n;
@@ -104,7 +128,7 @@ void kestrel_pointwise_absolute(const KestrelModel *model, const KestrelPointwis
     KestrelPolynomial polynomial = {.count = find_speeds(model, point, normal, principal, speeds)};
     polynomial.count = MIN(polynomial.count, KESTREL_MAX_SPEEDS);
     kestrel_lanes_fill(polynomial.speed[0], polynomial.count, speeds);
-    model->simd->interpolate(KESTREL_ABSOLUTE, &polynomial);
+    model->simd->interpolate(function, &polynomial);
     memset(matrix, 0, sizeof(double) * n * n);
     for (int i = polynomial.count - 1; i >= 0; i--) {
         memcpy(before, matrix, sizeof(double) * n * n);
@@ -128,7 +152,8 @@ double kestrel_pointwise_rate(const KestrelModel *model, const KestrelPointwise 
     const int n = model->size;
     g_autofree double *matrix = g_new(double, (size_t)n *n);
     double values[2][KESTREL_MAX_COMPONENTS] = {0};
-    LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', n, n, point->matrix, 4 * n, matrix, n);
+    LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', n, n, point->matrix,
+                        kestrel_slots(model->fields) * n, matrix, n);
     LAPACKE_dgeev(LAPACK_COL_MAJOR, 'N', 'N', n, matrix, n, values[0], values[1], NULL, 1, NULL, 1);
     double largest = 0;
     for (int c = 0; c < n; c++) {
@@ -137,7 +162,8 @@ double kestrel_pointwise_rate(const KestrelModel *model, const KestrelPointwise 
     return largest;
 }
 
-/* The right side of the same irregular data, at a point and turned about z with it. */
+/* The right side of the same irregular values and gradients, at a point and turned about z with it.
+ */
 static void answer_turned(KestrelCoefficients *coefficients, double r, double theta, double phi,
                           double *answer) {
     const KestrelModel *model = coefficients->model;
@@ -156,8 +182,8 @@ static void answer_turned(KestrelCoefficients *coefficients, double r, double th
     const KestrelPointwise *point = kestrel_coefficients_at(
         coefficients, r,
         (const double[]){sin(theta) * cos(phi), sin(theta) * sin(phi), cos(theta)});
-    cblas_dgemv(CblasRowMajor, CblasNoTrans, n, 4 * n, 1, point->matrix, 4 * n, data, 1, 0, answer,
-                1);
+    cblas_dgemv(CblasRowMajor, CblasNoTrans, n, 4 * n, 1, point->matrix,
+                kestrel_slots(model->fields) * n, data, 1, 0, answer, 1);
     kestrel_layout_transform(model->fields, back, answer, answer);
     for (int c = 0; c < n; c++) {
         answer[c] /= kestrel_model_scales(model)[c];

@@ -4,14 +4,29 @@
 #define KESTREL_RADIAL_COEFFICIENTS_H
 
 #include "numerics/grid/domain.h"
+#include "support/simd/simd.h"
 
 typedef struct KestrelCoefficients KestrelCoefficients;
 
 typedef struct {
     KestrelLocal local;
-    /* ∂_t δu from δu, ∂_x δu, ∂_y δu and ∂_z δu, as [component][input][component]. */
+    /* ∂_t δu from δu and its derivatives, as [component][slot][component]. In a system of second
+     * order, kestrel_model_projector follows. */
     double matrix[];
 } KestrelPointwise;
+
+/* The slots are a value, its three derivatives, and for a system of second order its six second
+ * ones. */
+enum { KESTREL_FIRST_SLOTS = 4, KESTREL_MAX_SLOTS = 10 };
+
+static inline int kestrel_slots(const KestrelLayout *layout) {
+    return kestrel_layout_twice(layout) ? KESTREL_MAX_SLOTS : KESTREL_FIRST_SLOTS;
+}
+
+/* How often a slot has been differentiated. */
+static inline int kestrel_slot_order(int slot) {
+    return (slot > 0) + (slot >= KESTREL_FIRST_SLOTS);
+}
 
 KestrelCoefficients *kestrel_coefficients_new(const KestrelConfig *config, GError **error);
 void kestrel_coefficients_free(KestrelCoefficients *coefficients);
@@ -23,9 +38,10 @@ const KestrelDomain *kestrel_coefficients_domain(const KestrelCoefficients *coef
 const KestrelPointwise *kestrel_coefficients_at(KestrelCoefficients *coefficients, double distance,
                                                 const double direction[3]);
 
-/* |n_k A^k| */
-void kestrel_pointwise_absolute(const KestrelModel *model, const KestrelPointwise *point,
-                                const double normal[3], double *matrix);
+/* A function of n_k A^k. */
+void kestrel_pointwise_function(const KestrelModel *model, const KestrelPointwise *point,
+                                const double normal[3], KestrelMatrixFunction function,
+                                double *matrix);
 /* The largest |eigenvalue| of n_k A^k. */
 double kestrel_pointwise_speed(const KestrelModel *model, const KestrelPointwise *point,
                                const double normal[3]);

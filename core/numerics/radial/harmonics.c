@@ -192,3 +192,34 @@ int kestrel_harmonics_evaluate(const KestrelHarmonics *harmonics, int index, dou
     }
     return own.j;
 }
+
+/* For the gradient G, it is r ∂_k G_l − n_k G_l. Along θ that takes differences of sixth order. */
+void kestrel_harmonics_curve(const KestrelHarmonics *harmonics, int index, double theta,
+                             double complex (*second)[KESTREL_MAX_COMPONENTS]) {
+    static const double stencil[] = {-1. / 60, 3. / 20, -3. / 4, 0, 3. / 4, -3. / 20, 1. / 60};
+    const int n = kestrel_layout_size(harmonics->layout);
+    double complex value[KESTREL_MAX_COMPONENTS];
+    double complex gradient[3][KESTREL_MAX_COMPONENTS];
+    double complex d_theta[3][KESTREL_MAX_COMPONENTS] = {0};
+    const double step = 0.01 / (g_array_index(harmonics->list, Harmonic, index).j + 3);
+    for (int i = 4; i < 11; i++) {
+        kestrel_harmonics_evaluate(harmonics, index, theta + (i % 7 - 3) * step, value, gradient);
+        for (int c = 0; c < 3 * n; c++) {
+            d_theta[c / n][c % n] += stencil[i % 7] / step * gradient[c / n][c % n];
+        }
+    }
+    /* The last of those was at θ itself. */
+    for (int c = 0; c < n; c++) {
+        for (int l = 0; l < 3; l++) {
+            second[l][c] = cos(theta) * d_theta[l][c] - sin(theta) * gradient[l][c];
+        }
+        for (int l = 1; l < 3; l++) {
+            second[3 + l][c] = -sin(theta) * d_theta[l][c] - cos(theta) * gradient[l][c];
+        }
+        second[3][c] = I * harmonics->m * gradient[1][c] + gradient[0][c];
+    }
+    add_turn(harmonics, 2, gradient[1], second[3]);
+    for (int c = 0; c < n; c++) {
+        second[3][c] /= sin(theta);
+    }
+}

@@ -26,5 +26,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelHarmonics, kestrel_harmonics_free)
 int kestrel_harmonics_evaluate(const KestrelHarmonics *harmonics, int index, double theta,
                                double complex *value,
                                double complex (*gradient)[KESTREL_MAX_COMPONENTS]);
+/* r² ∂_k ∂_l there, as xx xy xz yy yz zz, to about 1e-12. */
+void kestrel_harmonics_curve(const KestrelHarmonics *harmonics, int index, double theta,
+                             double complex (*second)[KESTREL_MAX_COMPONENTS]);
 
 #endif

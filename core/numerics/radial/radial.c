@@ -1,151 +1,46 @@
 #include "numerics/radial/radial.h"
 
+#include "numerics/model/model.h"
 #include "numerics/model/scales.h"
-#include "numerics/radial/ray.h"
 #include <cblas.h>
 #include <lapacke.h>
 #include <string.h>
 
-enum { SLOTS = KESTREL_SECTOR_SLOTS, MOST_NODES = 128 };
 /* Relative to the largest entry, a leak between the parities below this is rounding. */
 static const double NO_LEAK = 1e-10;
 static const double complex ZERO = 0, ONE = 1;
 
-/* Projects matrices [component][input][component] whose first four inputs are δu and its gradient.
- * On a line B has no gradient of its own, and r may be 0. */
-static void project_with_gradient(const KestrelSector *sector, const double *const *matrix,
-                                  int inputs, double r, double complex *value,
-                                  double complex *derivative) {
-    const size_t n = sector->components;
-    g_autofree double *memory = g_new0(double, sector->nodes *(SLOTS + 1) * n * n);
-    const double *angular[MOST_NODES] = {0};
-    const double *along[MOST_NODES] = {0};
-    for (int node = 0; node < sector->nodes; node++) {
-        double *whole = memory + (size_t)node * (SLOTS + 1) * n * n;
-        double *radial = whole + SLOTS * n * n;
-        if (node > 0 && matrix[node] == matrix[node - 1]) {
-            angular[node] = angular[node - 1];
-            along[node] = along[node - 1];
-            continue;
-        }
-        for (size_t i = 0; matrix[node] && i < n * SLOTS; i++) {
-            const double *row = matrix[node] + (i / SLOTS * inputs + i % SLOTS) * n;
-            const double share = i % SLOTS ? sector->direction[node][i % SLOTS - 1] : 0;
-            const double factor = i % SLOTS == 0 ? 1 : r != 0 ? 1 / r : 0;
-            for (size_t c = 0; c < n; c++) {
-                whole[i * n + c] = factor * row[c];
-                radial[i / SLOTS * n + c] += share * row[c];
-            }
-        }
-        angular[node] = whole;
-        along[node] = radial;
-    }
-    kestrel_sector_project(sector, angular, SLOTS, value);
-    kestrel_sector_project(sector, along, 1, derivative);
-}
+/* What a boundary makes of U, D U and ∂_t U, as blocks in a row. */
+enum { FROM_VALUE, FROM_DERIVATIVE, FROM_RATE, FROM_ALL };
 
-void kestrel_radial_equations(KestrelCoefficients *coefficients, const KestrelSector *sector,
-                              double r, double complex *value, double complex *derivative) {
-    const double *matrix[MOST_NODES];
-    for (int node = 0; node < sector->nodes; node++) {
-        matrix[node] = kestrel_coefficients_at(coefficients, r, sector->direction[node])->matrix;
-    }
-    project_with_gradient(sector, matrix, SLOTS, r, value, derivative);
-}
-
-static void add_upwinding(KestrelCoefficients *coefficients, const KestrelSector *sector, double r,
-                          double complex *block) {
-    const size_t size = (size_t)sector->components * sector->components;
-    g_autofree double *memory = g_new(double, sector->nodes *size);
-    const double *matrix[MOST_NODES];
-    const KestrelPointwise *before = NULL;
-    for (int node = 0; node < sector->nodes; node++) {
-        const KestrelPointwise *point =
-            kestrel_coefficients_at(coefficients, r, sector->direction[node]);
-        if (point != before) {
-            kestrel_pointwise_absolute(kestrel_coefficients_model(coefficients), point,
-                                       sector->direction[node], memory + node * size);
-        }
-        matrix[node] = point != before ? memory + node * size : matrix[node - 1];
-        before = point;
-    }
-    kestrel_sector_project(sector, matrix, 1, block);
-}
-
-static void add_point(const KestrelRadial *radial, KestrelRadialBlock *block, int point) {
-    const KestrelGrid *grid = kestrel_simulation_grid(radial->simulation);
-    KestrelBlockMatrix *matrix = &block->matrix;
-    const int fields = block->sector->fields;
-    const int within = point % grid->partition.points;
-    const double r = kestrel_grid_coordinate(grid, 0, point);
-    kestrel_block_matrix_grow(matrix);
-    kestrel_block_matrix_couple(matrix, point, KESTREL_TERM_VALUE, point, 1);
-    kestrel_radial_equations(radial->coefficients, block->sector, r,
-                             kestrel_block_matrix_block(matrix, point, KESTREL_TERM_VALUE),
-                             kestrel_block_matrix_block(matrix, point, KESTREL_TERM_DERIVATIVE));
-    const KestrelRow *row =
-        kestrel_axis_row(kestrel_grid_axis(grid, 0, point), KESTREL_DERIVATIVE, within);
-    for (int e = 0; e < row->count; e++) {
-        kestrel_block_matrix_couple(matrix, point, KESTREL_TERM_DERIVATIVE,
-                                    point - within + row->column[e], row->value[e]);
-        kestrel_block_matrix_couple(matrix, point, KESTREL_TERM_JUMP,
-                                    point - within + row->column[e], row->jump[e]);
-    }
-    if (grid->axes.directions > 0) {
-        add_upwinding(radial->coefficients, block->sector, r,
-                      kestrel_block_matrix_block(matrix, point, KESTREL_TERM_JUMP));
-    }
-    row = kestrel_axis_row(kestrel_grid_axis(grid, 0, point), KESTREL_DAMPING, within);
-    for (int e = 0; e < row->count; e++) {
-        kestrel_block_matrix_couple(matrix, point, KESTREL_TERM_DAMPING,
-                                    point - within + row->column[e], row->value[e]);
-    }
-    for (int a = 0; row->count > 0 && a < fields; a++) {
-        kestrel_block_matrix_block(matrix, point, KESTREL_TERM_DAMPING)[a * (fields + 1)] = 1;
-    }
-}
-
-/* What a face makes of ∂_t U, U, D U and the neighbour's U, as four blocks in a row. */
-enum { FROM_RATE, FROM_VALUE, FROM_DERIVATIVE, FROM_NEIGHBOUR, FROM_ALL };
-
-/* NULL if nothing is done at the point. Gives one of its responses. */
+/* NULL if nothing is done at the point. */
 static double complex *project_face(const KestrelRadial *radial, const KestrelSector *sector,
-                                    const GArray *responses, int point,
-                                    const KestrelFaceResponse **any) {
-    const size_t n = sector->components;
+                                    const GArray *responses, int point) {
+    const int n = sector->components;
     const size_t size = (size_t)sector->fields * sector->fields;
-    const double *matrix[MOST_NODES] = {0};
-    *any = NULL;
+    const double *matrix[KESTREL_MAX_NODES] = {0};
+    gboolean any = FALSE;
     for (guint i = 0; i < responses->len; i++) {
         const KestrelFaceResponse *response = &g_array_index(responses, KestrelFaceResponse, i);
         if (response->point == point) {
-            matrix[response->node] = (*any = response)->matrix;
+            matrix[response->node] = response->matrix;
+            any = TRUE;
         }
     }
-    if (!*any) {
+    if (!any) {
         return NULL;
     }
     double complex *blocks = g_new0(double complex, FROM_ALL *size);
     const double r = kestrel_grid_coordinate(kestrel_simulation_grid(radial->simulation), 0, point);
-    project_with_gradient(sector, matrix, KESTREL_FACE_INPUTS, r, blocks + FROM_VALUE * size,
-                          blocks + FROM_DERIVATIVE * size);
-    g_autofree double *memory = g_new(double, sector->nodes *n *n);
-    for (int input = KESTREL_FACE_RATE; input < KESTREL_FACE_INPUTS; input++) {
-        const double *part[MOST_NODES];
-        for (int node = 0; node < sector->nodes; node++) {
-            double *own = memory + node * n * n;
-            LAPACKE_dlaset_work(LAPACK_COL_MAJOR, 'A', (int)n, (int)n, 0,
-                                input == KESTREL_FACE_RATE, own, (int)n);
-            if (matrix[node]) {
-                LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', (int)n, (int)n, matrix[node] + input * n,
-                                    KESTREL_FACE_INPUTS * (int)n, own, (int)n);
-            }
-            part[node] = own;
-        }
-        kestrel_sector_project(sector, part, 1,
-                               blocks + (input == KESTREL_FACE_RATE ? FROM_RATE : FROM_NEIGHBOUR) *
-                                            size);
+    kestrel_sector_project_slots(sector, matrix, KESTREL_FACE_INPUTS, KESTREL_FIRST_SLOTS, r,
+                                 blocks);
+    g_autofree double *identity = g_new(double, (size_t)KESTREL_FACE_INPUTS *n *n);
+    LAPACKE_dlaset_work(LAPACK_COL_MAJOR, 'A', n, n, 0, 1, identity, KESTREL_FACE_INPUTS * n);
+    for (int node = 0; node < sector->nodes; node++) {
+        matrix[node] = matrix[node] ? matrix[node] + KESTREL_FACE_RATE * n : identity;
     }
+    kestrel_sector_project_slots(sector, matrix, KESTREL_FACE_INPUTS, 1, r,
+                                 blocks + FROM_RATE * size);
     return blocks;
 }
 
@@ -195,37 +90,27 @@ static void release_held_values(const KestrelSector *sector, double length, doub
 }
 
 static void add_face(const KestrelRadial *radial, const KestrelRadialSetup *setup,
-                     KestrelRadialBlock *block, const GArray *responses, int point) {
-    const KestrelFaceResponse *face = NULL;
-    g_autofree double complex *blocks =
-        project_face(radial, block->sector, responses, point, &face);
-    if (!blocks || (setup->ray && point == radial->points - 1)) {
+                     const KestrelSector *sector, const GArray *responses, KestrelBlockRow *row) {
+    g_autofree double complex *blocks = project_face(radial, sector, responses, row->changes.first);
+    if (!blocks) {
         return;
     }
-    const int n = block->sector->fields;
-    const int size = n * n;
-    if (!face->interface && setup->held_rate != 0) {
+    const int size = sector->fields * sector->fields;
+    if (setup->release) {
         const KestrelDomain *domain = &kestrel_simulation_grid(radial->simulation)->domain;
-        release_held_values(block->sector, domain->upper[0] - domain->lower[0], setup->held_rate,
-                            blocks);
+        release_held_values(sector, domain->upper[0] - domain->lower[0], setup->held_rate, blocks);
     }
-    KestrelBlockRow *row = &block->matrix.rows[point];
-    for (int term = 0; term < KESTREL_MAX_TERMS; term++) {
-        g_autofree double complex *before = g_steal_pointer(&row->block[term]);
-        if (before) {
-            cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, n, n, &ONE,
-                        blocks + FROM_RATE * size, n, before, n, &ZERO,
-                        kestrel_block_matrix_block(&block->matrix, point, term), n);
-        }
-    }
+    kestrel_block_row_transform(row, blocks + FROM_RATE * size);
     cblas_zaxpy(size, &ONE, blocks + FROM_VALUE * size, 1, row->block[KESTREL_TERM_VALUE], 1);
     cblas_zaxpy(size, &ONE, blocks + FROM_DERIVATIVE * size, 1, row->block[KESTREL_TERM_DERIVATIVE],
                 1);
-    if (face->interface) {
-        kestrel_block_matrix_couple(&block->matrix, point, KESTREL_TERM_NEIGHBOUR,
-                                    (point + face->side + radial->points) % radial->points, 1);
-        cblas_zaxpy(size, &ONE, blocks + FROM_NEIGHBOUR * size, 1,
-                    kestrel_block_matrix_block(&block->matrix, point, KESTREL_TERM_NEIGHBOUR), 1);
+}
+
+/* L → P L + rate (1 − P), whose other modes all have P U = U. */
+static void enforce(const double complex *projector, double rate, KestrelBlockRow *row) {
+    kestrel_block_row_transform(row, projector);
+    for (int i = 0; i < row->fields * row->fields; i++) {
+        row->block[KESTREL_TERM_VALUE][i] += rate * ((i % (row->fields + 1) == 0) - projector[i]);
     }
 }
 
@@ -246,29 +131,85 @@ static gboolean parities_mix(const KestrelRadial *radial, const KestrelSector *b
     gboolean mixed = FALSE;
     for (int third = 0; third < 3; third++) {
         const int point = third * (radial->points - 1) / 2;
-        const KestrelFaceResponse *face = NULL;
-        g_autofree double complex *faces = project_face(radial, both, responses, point, &face);
-        g_autofree double complex *bulk = g_new0(double complex, 2 * size);
+        g_autofree double complex *faces = project_face(radial, both, responses, point);
+        g_autofree double complex *bulk = g_new0(double complex, KESTREL_MAX_BLOCKS *size);
         kestrel_radial_equations(
             radial->coefficients, both,
-            kestrel_grid_coordinate(kestrel_simulation_grid(radial->simulation), 0, point), bulk,
-            bulk + size);
+            kestrel_grid_coordinate(kestrel_simulation_grid(radial->simulation), 0, point), bulk);
         for (int i = 0; i < FROM_ALL; i++) {
-            mixed = mixed || (i < 2 && leaks(both, bulk + i * size)) ||
-                    (faces && leaks(both, faces + i * size));
+            mixed =
+                mixed || leaks(both, bulk + i * size) || (faces && leaks(both, faces + i * size));
         }
     }
     return mixed;
 }
 
-static gboolean is_finite(const KestrelBlockMatrix *matrix) {
-    double sum = 0;
-    for (int i = 0; i < matrix->points * KESTREL_MAX_TERMS; i++) {
-        const KestrelBlockRow *row = &matrix->rows[i / KESTREL_MAX_TERMS];
-        const double complex *block = row->block[i % KESTREL_MAX_TERMS];
-        sum += block ? cblas_dzasum(matrix->fields * matrix->fields, block, 1) : 0;
+static KestrelPiece *piece_at(const GArray *pieces, guint i) {
+    return &g_array_index(pieces, KestrelPiece, i);
+}
+
+static void clear_piece(void *data) {
+    KestrelPiece *piece = data;
+    if (piece->heading != 0) {
+        kestrel_axis_clear(piece->axis);
+        g_free(piece->axis);
     }
-    return isfinite(sum);
+}
+
+static GArray *list_pieces(const KestrelRadial *radial, const KestrelRay *ray,
+                           const KestrelSector *sector) {
+    const KestrelGrid *grid = kestrel_simulation_grid(radial->simulation);
+    const int count = grid->domain.subdomains;
+    const gboolean ring = grid->domain.periodic[0] && count > 1;
+    GArray *pieces = g_array_new(FALSE, FALSE, sizeof(KestrelPiece));
+    g_array_set_clear_func(pieces, clear_piece);
+    for (int i = 0; i < count; i++) {
+        const KestrelPiece piece = {kestrel_grid_axis(grid, 0, i * grid->partition.points),
+                                    .linked = {ring || i > 0, ring || i + 1 < count}};
+        g_array_append_val(pieces, piece);
+    }
+    if (ray) {
+        kestrel_ray_extend(ray, radial->coefficients, sector->direction[0], pieces);
+    }
+    return pieces;
+}
+
+static void assemble(const KestrelRadial *radial, const KestrelRadialSetup *setup,
+                     const GArray *responses, KestrelRadialBlock *block) {
+    const KestrelSector *sector = block->sector;
+    const KestrelAssembly assembly = {radial->coefficients, sector, &block->matrix};
+    const size_t size = (size_t)sector->fields * sector->fields;
+    g_autoptr(GArray) pieces = list_pieces(radial, setup->ray, sector);
+    g_autofree double complex *samples =
+        setup->ray ? kestrel_ray_sample(setup->ray, &assembly) : NULL;
+    g_autofree double complex *equations = g_new(double complex, KESTREL_MAX_BLOCKS *size);
+    for (guint i = 0; i < pieces->len; i++) {
+        KestrelPiece *piece = piece_at(pieces, i);
+        for (int point = 0; point < piece->axis->axis.points; point++) {
+            const double complex r = kestrel_piece_position(piece, point);
+            memset(equations, 0, sizeof *equations * KESTREL_MAX_BLOCKS * size);
+            if (cimag(r) == 0) {
+                kestrel_radial_equations(radial->coefficients, sector, creal(r), equations);
+            } else {
+                kestrel_ray_continue(setup->ray, sector, samples, r, equations);
+            }
+            KestrelBlockRow *row = kestrel_piece_add_point(&assembly, piece, point, equations);
+            if (!piece->linked[point > 0]) {
+                add_face(radial, setup, sector, responses, row);
+            }
+            if (kestrel_model_enforces(kestrel_coefficients_model(radial->coefficients))) {
+                enforce(equations + KESTREL_BLOCK_PROJECTOR * size, setup->held_rate, row);
+            }
+        }
+    }
+    for (guint i = 0; i < 2 * pieces->len; i++) {
+        const guint next = (i / 2 + (i % 2 ? 1 : pieces->len - 1)) % pieces->len;
+        if (piece_at(pieces, i / 2)->linked[i % 2]) {
+            kestrel_piece_link(&assembly, piece_at(pieces, i / 2), i % 2 == 1,
+                               setup->ray && i + 1 == 2 * pieces->len ? NULL
+                                                                      : piece_at(pieces, next));
+        }
+    }
 }
 
 static gboolean add_block(KestrelRadial *radial, const KestrelRadialSetup *setup,
@@ -283,15 +224,8 @@ static gboolean add_block(KestrelRadial *radial, const KestrelRadialSetup *setup
     KestrelRadialBlock *block = &radial->blocks[radial->count++];
     *block = (KestrelRadialBlock){parity, sector, {.fields = sector->fields}};
     sector = NULL;
-    for (int point = 0; point < radial->points; point++) {
-        add_point(radial, block, point);
-        add_face(radial, setup, block, responses, point);
-    }
-    if (setup->ray) {
-        kestrel_ray_attach(setup->ray, radial->coefficients, block, grid->domain.upper[0],
-                           kestrel_grid_axis(grid, 0, radial->points - 1)->traits.penalty);
-    }
-    return is_finite(&block->matrix);
+    assemble(radial, setup, responses, block);
+    return kestrel_block_matrix_is_finite(&block->matrix);
 }
 
 KestrelRadial *kestrel_radial_new(KestrelConfig *config, const KestrelRadialSetup *setup,

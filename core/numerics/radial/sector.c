@@ -1,12 +1,13 @@
 #include "numerics/radial/sector.h"
 
 #include "numerics/grid/multiplet.h"
+#include "numerics/model/private.h"
 #include "numerics/radial/harmonics.h"
 #include "support/base/memory.h"
 #include <cblas.h>
 #include <string.h>
 
-enum { SLOTS = KESTREL_SECTOR_SLOTS };
+enum { FIRST = KESTREL_FIRST_SLOTS, SLOTS = KESTREL_MAX_SLOTS };
 
 static void allocate(KestrelSector *s, const int count[2], KestrelParity parity, gboolean is_real) {
     s->even = parity == KESTREL_ODD ? 0 : count[KESTREL_EVEN];
@@ -14,13 +15,14 @@ static void allocate(KestrelSector *s, const int count[2], KestrelParity parity,
     s->columns = is_real ? s->fields : 2 * s->fields;
     const size_t size = (size_t)s->components * s->columns;
     s->j = g_new0(int, s->fields + 1);
-    s->basis = g_new0(double, s->nodes *size *SLOTS + 1);
+    s->twice = g_new0(gboolean, s->fields + 1);
+    s->basis = g_new0(double, s->nodes *size * s->slots + 1);
     s->dual = g_new0(double, s->nodes *size + 1);
     s->sample = g_new0(double, s->samples *size + 1);
 }
 
 static double *slot_of(const KestrelSector *s, int node, int slot) {
-    return s->basis + ((size_t)node * SLOTS + slot) * s->components * s->columns;
+    return s->basis + ((size_t)node * s->slots + slot) * s->components * s->columns;
 }
 
 static void fill_line(KestrelSector *s) {
@@ -36,16 +38,29 @@ static void fill_multiplet(KestrelSector *s, const KestrelGrid *grid, KestrelPar
     const int n = s->components;
     s->samples = s->nodes;
     allocate(s, (const int[]){m->even, m->odd}, parity, TRUE);
-    kestrel_auto_doubles double *tiles = kestrel_doubles_new((size_t)3 * m->size * KESTREL_LANES);
     const size_t length = (size_t)m->size * KESTREL_LANES;
+    kestrel_auto_doubles double *tiles = kestrel_doubles_new(SLOTS * length);
     for (int a = 0; a < s->fields; a++) {
         s->j[a] = grid->domain.j;
         cblas_dcopy(m->size, m->basis + (size_t)(a + (parity == KESTREL_ODD) * m->even) * m->size,
                     1, tiles, KESTREL_LANES);
-        grid->simd->sparse(m->transverse[0], tiles, tiles + length);
-        grid->simd->sparse(m->transverse[1], tiles, tiles + 2 * length);
+        /* On the axis, r² ∂_k ∂_l B is T_k T_l B made symmetric, and r² ∂_k ∂_z B = −T_k B. */
+        for (int k = 0; k < 2; k++) {
+            double *slope = tiles + (1 + k) * length;
+            grid->simd->sparse(m->transverse[k], tiles, slope);
+            grid->simd->sparse(m->transverse[k], slope,
+                               tiles + (FIRST + kestrel_second_index(k, k)) * length);
+            grid->simd->sparse(m->transverse[1 - k], slope,
+                               tiles + (FIRST + kestrel_second_index(k, 2)) * length);
+        }
+        grid->simd->combine(m->size, 0.5, tiles + (FIRST + 2) * length, 0.5,
+                            tiles + (FIRST + 4) * length, tiles + (FIRST + 1) * length);
+        for (int k = 0; k < 2; k++) {
+            grid->simd->combine(m->size, -1, tiles + (1 + k) * length, 0, tiles,
+                                tiles + (FIRST + kestrel_second_index(k, 2)) * length);
+        }
         cblas_dcopy(m->size, tiles, KESTREL_LANES, s->sample + a, s->columns);
-        for (int i = 0; i < 3 * s->nodes; i++) {
+        for (int i = 0; i < s->slots * s->nodes; i++) {
             cblas_dcopy(n, tiles + (size_t)i * n * KESTREL_LANES, KESTREL_LANES,
                         slot_of(s, i % s->nodes, i / s->nodes) + a, s->columns);
         }
@@ -69,9 +84,12 @@ static void fill_harmonics(KestrelSector *s, const KestrelGrid *grid, int m, int
         const int index = a + (parity == KESTREL_ODD) * harmonics->count[KESTREL_EVEN];
         double complex values[SLOTS][KESTREL_MAX_COMPONENTS];
         for (int node = 0; node < s->nodes; node++) {
-            s->j[a] = kestrel_harmonics_evaluate(
-                harmonics, index, kestrel_grid_coordinate(grid, 1, node), values[0], values + 1);
-            for (int slot = 0; slot < SLOTS; slot++) {
+            const double theta = kestrel_grid_coordinate(grid, 1, node);
+            s->j[a] = kestrel_harmonics_evaluate(harmonics, index, theta, values[0], values + 1);
+            if (s->slots > FIRST) {
+                kestrel_harmonics_curve(harmonics, index, theta, values + FIRST);
+            }
+            for (int slot = 0; slot < s->slots; slot++) {
                 store_column(s, values[slot], slot_of(s, node, slot) + a);
             }
         }
@@ -97,6 +115,7 @@ static void find_dual(KestrelSector *s, const KestrelLayout *layout, const doubl
                         value;
                 square += *dual * value;
                 size = value != 0 ? fmax(size, scale[i % n]) : size;
+                s->twice[a] |= value != 0 && i % n < kestrel_layout_twice(layout);
             }
         }
         /* Each B gets a mean square of one, times its size. */
@@ -105,7 +124,7 @@ static void find_dual(KestrelSector *s, const KestrelLayout *layout, const doubl
             (s->columns > s->fields ? sqrt(cblas_dasum(s->nodes, s->weight, 1) / square) : 1);
         for (int column = a; column < s->columns; column += s->fields) {
             cblas_dscal(s->nodes * n, 1 / (square * factor), s->dual + column, s->columns);
-            cblas_dscal(s->nodes * n * SLOTS, factor, s->basis + column, s->columns);
+            cblas_dscal(s->nodes * n * s->slots, factor, s->basis + column, s->columns);
             cblas_dscal(s->samples * n, factor, s->sample + column, s->columns);
         }
     }
@@ -117,6 +136,8 @@ KestrelSector *kestrel_sector_new(const KestrelGrid *grid, const double *scale, 
     KestrelSector *s = g_new0(KestrelSector, 1);
     s->components = grid->size;
     s->nodes = grid->partition.shape[1];
+    s->slots = kestrel_slots(grid->layout);
+    s->radial = geometry->radial;
     s->direction = g_malloc_n(s->nodes, sizeof *s->direction);
     s->weight = g_new(double, s->nodes);
     for (int node = 0; node < s->nodes; node++) {
@@ -140,6 +161,7 @@ KestrelSector *kestrel_sector_new(const KestrelGrid *grid, const double *scale, 
 void kestrel_sector_free(KestrelSector *sector) {
     if (sector) {
         g_free(sector->j);
+        g_free(sector->twice);
         g_free(sector->direction);
         g_free(sector->weight);
         g_free(sector->basis);
@@ -172,6 +194,56 @@ void kestrel_sector_project(const KestrelSector *sector, const double *const *ma
             cblas_daxpy(fields * fields, out > in ? -1 : 1, product, 1,
                         (double *)block + (in != out), 2);
         }
+    }
+}
+
+void kestrel_sector_chain(const KestrelSector *sector, int node, double r,
+                          double weight[3][SLOTS][SLOTS]) {
+    const double *n = sector->direction[node];
+    const double inverse = sector->radial ? 1 / r : 0;
+    memset(weight, 0, sizeof(double[3][SLOTS][SLOTS]));
+    weight[0][0][0] = 1;
+    for (int k = 0; k < 3; k++) {
+        weight[0][1 + k][1 + k] = inverse;
+        weight[1][1 + k][0] = n[k];
+        for (int l = k; l < 3; l++) {
+            const int pair = FIRST + kestrel_second_index(k, l);
+            weight[0][pair][pair] = inverse * inverse;
+            weight[1][pair][0] = ((k == l) - n[k] * n[l]) * inverse;
+            weight[1][pair][1 + l] += n[k] * inverse;
+            weight[1][pair][1 + k] += n[l] * inverse;
+            weight[2][pair][0] = n[k] * n[l];
+        }
+    }
+}
+
+void kestrel_sector_project_slots(const KestrelSector *sector, const double *const *matrix,
+                                  int inputs, int slots, double r, double complex *blocks) {
+    const size_t n = sector->components;
+    const int highest = kestrel_slot_order(slots - 1);
+    for (int order = 0; order <= highest; order++) {
+        const size_t used = (const int[]){1, FIRST, SLOTS}[highest - order];
+        g_autofree double *memory = g_new0(double, sector->nodes *used *n *n);
+        const double *own[KESTREL_MAX_NODES] = {0};
+        for (int node = 0; node < sector->nodes; node++) {
+            if (!matrix[node] || (node > 0 && matrix[node] == matrix[node - 1])) {
+                own[node] = matrix[node] ? own[node - 1] : NULL;
+                continue;
+            }
+            double weight[3][SLOTS][SLOTS];
+            kestrel_sector_chain(sector, node, r, weight);
+            own[node] = memory + node * used * n * n;
+            for (size_t pair = 0; pair < slots * used; pair++) {
+                const double share = weight[order][pair / used][pair % used];
+                if (share != 0) {
+                    cblas_dgeadd(CblasRowMajor, (int)n, (int)n, share,
+                                 (double *)matrix[node] + pair / used * n, inputs * (int)n, 1,
+                                 memory + (node * used * n + pair % used) * n, (int)(used * n));
+                }
+            }
+        }
+        kestrel_sector_project(sector, own, (int)used,
+                               blocks + (size_t)order * sector->fields * sector->fields);
     }
 }
 

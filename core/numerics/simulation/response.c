@@ -47,8 +47,7 @@ static int *add_responses(const Probe *probe, GArray *responses, double *phi) {
         kestrel_grid_site(grid, point->point, index, x);
         if (point->area > 0 && index[2] == 0) {
             const KestrelFaceResponse response = {
-                index[0], index[1], point->sign, face->interface,
-                g_new0(double, (size_t)INPUTS * grid->size * grid->size)};
+                index[0], index[1], g_new0(double, (size_t)INPUTS * grid->size * grid->size)};
             g_array_append_val(responses, response);
         }
         owner[p] = point->area > 0 ? (int)responses->len - 1 : -1;
@@ -81,9 +80,8 @@ static gboolean predicts(const Probe *probe, const GArray *responses, const int 
     for (size_t p = 0; p < points && owner[p] >= 0; p++) {
         double data[INPUTS * KESTREL_MAX_COMPONENTS];
         for (int i = 0; i < INPUTS * n; i++) {
-            const gboolean plain = i < n || i / n == KESTREL_FACE_NEIGHBOUR;
             data[i] = sin(pow(i + 3.7 * (double)p, 2)) * scale[i % n] /
-                      (plain ? 1 : sim->model->scale_length);
+                      (i < n ? 1 : sim->model->scale_length);
         }
         cblas_dgemv(CblasRowMajor, CblasNoTrans, n, INPUTS * n, 1,
                     g_array_index(responses, KestrelFaceResponse, owner[p]).matrix, INPUTS * n,
@@ -118,12 +116,11 @@ static gboolean probe_face(const KestrelSimulation *sim, size_t face, GArray *re
     Probe probe = {{sim, &sim->surface, face, .work = sim->work, .approximate = TRUE},
                    count,
                    {kestrel_surface_state(sim, face, sim->work), (double *)batch.gradient[0],
-                    (double *)batch.gradient[1], (double *)batch.gradient[2], sim->work->face_rate,
-                    own->interface ? grid->halo.edges + own->inbox * grid->length : NULL},
+                    (double *)batch.gradient[1], (double *)batch.gradient[2], sim->work->face_rate},
                    memory,
                    memory + count};
     probe.equations.u = probe.input[KESTREL_FACE_VALUE];
-    if (!kestrel_surface_acts(&probe.equations)) {
+    if (own->interface || !kestrel_surface_acts(&probe.equations)) {
         return TRUE;
     }
     /* The first call only clears what other faces have left. */

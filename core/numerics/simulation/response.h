@@ -1,4 +1,4 @@
-/* What the evolution does on the faces, as matrices. */
+/* What the evolution does on the boundary, as matrices. */
 #ifndef KESTREL_SIMULATION_RESPONSE_H
 #define KESTREL_SIMULATION_RESPONSE_H
 
@@ -10,16 +10,13 @@ enum {
     KESTREL_FACE_VALUE,
     KESTREL_FACE_GRADIENT,
     KESTREL_FACE_RATE = KESTREL_FACE_GRADIENT + 3,
-    KESTREL_FACE_NEIGHBOUR,
     KESTREL_FACE_INPUTS
 };
 
 /* At a point of a line or multipole, or one with φ = 0 of a shell, where anything is done. */
 typedef struct {
     int point, node; /* its first two indices */
-    int side;        /* −1 or 1 */
-    gboolean interface;
-    double *matrix; /* [component][input][component] */
+    double *matrix;  /* [component][input][component] */
 } KestrelFaceResponse;
 
 /* A linearized simulation that is good for its grid and its faces alone. */
