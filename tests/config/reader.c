@@ -136,7 +136,7 @@ static void layout_does_not_matter(void) {
                 "2 # \xFF\x81\n\x1A",
                 "real", "-2");
     expect_file("[s]\nreals = 1,\nreal = 2\n", "reals", "1");
-    expect_file("[s]\nreal = 2\n[open]\nneeded = 1\n[s]\ncount = 3\n", "real", "2");
+    expect_file("[s]\nreal = 2\n[loose]\nneeded = 1\n[s]\ncount = 3\n", "real", "2");
 }
 
 static void wide_encodings_are_read_with_or_without_a_mark(void) {
@@ -174,8 +174,8 @@ static void a_refused_key_causes_no_further_complaint(void) {
                 "t.ini:4: [s] real: \"x\" is not a number");
     expect_file("[s]\nfamly = einstein-christoffel\nzeta = -1\nreal = 1\n", "real",
                 "t.ini:2: [s] has no key \"famly\"; did you mean \"family\"?");
-    expect_file("[open]\nneded = 1\n[s]\nreal = x\nzeta = -1", "real",
-                "t.ini:1: [open] needed: is required, but missing\n"
+    expect_file("[loose]\nneded = 1\n[s]\nreal = x\nzeta = -1", "real",
+                "t.ini:1: [loose] needed: is required, but missing\n"
                 "t.ini:4: [s] real: \"x\" is not a number\n"
                 "t.ini:5: [s] zeta: the family fixes it");
 }
@@ -183,7 +183,7 @@ static void a_refused_key_causes_no_further_complaint(void) {
 static void limits_are_enforced(void) {
     g_autofree char *large = g_strnfill(KESTREL_MAX_CONFIG_BYTES + 1, '#');
     expect_file(large, "real", "t.ini: is larger than the limit of 16 MiB");
-    g_autoptr(GString) keys = g_string_new("[open]\n");
+    g_autoptr(GString) keys = g_string_new("[loose]\n");
     for (int i = 0; i < KESTREL_MAX_CONFIG_KEYS; i++) {
         g_string_append_printf(keys, "k%d = 1\n", i);
     }
@@ -191,28 +191,28 @@ static void limits_are_enforced(void) {
 }
 
 static void a_copy_changes_alone(void) {
-    const char *text = "[s]\nreal = 1\ncount = 2\n[open]\nB.x = 1:2:5 # c\nneeded = 0\na = 3, 4\n";
+    const char *text = "[s]\nreal = 1\ncount = 2\n[loose]\nB.x = 1:2:5 # c\nneeded = 0\na = 3, 4\n";
     g_autoptr(KestrelConfig) config = sample_config(text, strlen(text), NULL, NULL);
     g_autoptr(KestrelConfig) copy = kestrel_config_copy(config);
     kestrel_config_set_real(copy, "s", "real", 0.1 + 0.2);
     kestrel_config_set(copy, "s", "count", NULL);
-    kestrel_config_set(copy, "open", NULL, NULL);
+    kestrel_config_set(copy, "loose", NULL, NULL);
     CU_ASSERT_FATAL(kestrel_config_revalidate(copy, NULL));
     CU_ASSERT(kestrel_get_real(kestrel_config_section(copy, "s"), "real") == 0.1 + 0.2);
     CU_ASSERT(!kestrel_has(kestrel_config_section(copy, "s"), "count"));
-    CU_ASSERT(!kestrel_config_has_section(copy, "open"));
+    CU_ASSERT(!kestrel_config_has_section(copy, "loose"));
     CU_ASSERT(kestrel_get_real(kestrel_config_section(config, "s"), "real") == 1);
-    const KestrelSection *open = kestrel_config_section(config, "open");
+    const KestrelSection *open = kestrel_config_section(config, "loose");
     CU_ASSERT(g_strv_equal(kestrel_section_other_keys(open), (const char *[]){"b.x", "a", NULL}));
     CU_ASSERT_STRING_EQUAL(kestrel_get_text(open, "b.x"), "1:2:5");
 }
 
 static void undeclared_keys_are_written_in_one_way(void) {
-    const char *text = "[open]\nneeded = 0\na = '1:2:5'\nb = [1,'2, 3',]\nc = '2, 3',\n";
+    const char *text = "[loose]\nneeded = 0\na = '1:2:5'\nb = [1,'2, 3',]\nc = '2, 3',\n";
     g_autoptr(KestrelConfig) config = sample_config(text, strlen(text), NULL, NULL);
     g_autofree char *written = kestrel_config_to_text(config);
     CU_ASSERT_STRING_EQUAL(written,
-                           "[open]\nneeded = 0\na = 1:2:5\nb = 1, \"2, 3\"\nc = \"2, 3\",\n");
+                           "[loose]\nneeded = 0\na = 1:2:5\nb = 1, \"2, 3\"\nc = \"2, 3\",\n");
 }
 
 static void only_near_names_are_offered(void) {

@@ -30,7 +30,7 @@ static gboolean check(const KestrelSection *section, const KestrelConfig *config
 
 static const KestrelParameter needed[] = {{"needed", KESTREL_REAL, .required = TRUE}, {0}};
 static const KestrelSchema sample = {"s", parameters, .check = check};
-static const KestrelSchema open_ended = {"open", needed, .other_keys = "Anything"};
+static const KestrelSchema open_ended = {"loose", needed, .other_keys = "Anything"};
 static const KestrelSchema *const schemas[] = {&sample, &open_ended, NULL};
 
 KestrelConfig *sample_config(const char *bytes, size_t length, const char *assignment,

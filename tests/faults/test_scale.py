@@ -18,7 +18,8 @@ def hole(kestrel, mass, formulation, background, extra=""):
         f"energy, constraints\nequations = linearized\nend_time = {3 * mass}\n"
         f"output_interval = {mass}\n"
         f"[domain]\ngeometry = multipole\nrange = {1.9 * mass}, {6.9 * mass}\n"
-        f"[{formulation}]\n{keys}\n[{background}]\nmass = {mass}\n[spectral]\npoints = 20\n{extra}"
+        f"[{formulation}]\n{keys}\n[{background}]\nmass = {mass}\n[spectral]\npoints = 20\n"
+        f"[verify]\nringing = no\n{extra}"
     )
 
 

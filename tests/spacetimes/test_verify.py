@@ -32,7 +32,7 @@ BACKGROUNDS = [
 
 def verify(kestrel, plugins, settings, code=0):
     """The checks, by name."""
-    config = kestrel.write(f"[run]\nplugins = {plugins}\n[verify]\nsamples = 3\n")
+    config = kestrel.write(f"[run]\nplugins = {plugins}\n[verify]\nsamples = 3\nringing = no\n")
     summary = kestrel.json("verify", config, "--plugin-path", FLAWED, settings=settings, code=code)
     assert summary["passed"] == (code == 0)
     return {check["name"]: check for check in summary["checks"]}
@@ -192,11 +192,25 @@ def test_the_seed_repeats_the_samples(kestrel):
     assert results[0] == results[1] != results[2]
 
 
-@pytest.mark.parametrize("formulation", ["kst", "generalized-harmonic"])
+@pytest.mark.parametrize("formulation", ["kst", "generalized-harmonic", "bssn", "z4c", "ccz4"])
 def test_einstein_formulations_ring(kestrel, formulation):
-    assert verify(kestrel, f"{formulation}, minkowski", BOX)["ringing"]["status"] == "passed"
+    checks = verify(kestrel, f"{formulation}, minkowski", {**BOX, "verify.ringing": True})
+    assert checks["ringing"]["status"] == "passed"
+
+
+def test_ringing_takes_the_length_in_which_parameters_are_given(kestrel):
+    hole = {"domain.geometry": "shell", "domain.range": "2e-6, 1e-5", "kerr-schild.mass": 1e-6}
+    damping = {"generalized-harmonic.gamma0": 1e6, "generalized-harmonic.gamma2": -0.9e6}
+    settings = {**hole, **damping, "verify.ringing": True}
+    checks = verify(kestrel, "generalized-harmonic, kerr-schild", settings)
+    assert checks["ringing"]["status"] == "passed"
 
 
 def test_a_term_that_is_right_on_every_background_fails_to_ring(kestrel):
-    checks = verify(kestrel, "frozen-lapse, kerr-schild", {**SHELL, "kerr-schild.spin": 0.5}, 4)
+    checks = verify(
+        kestrel,
+        "frozen-lapse, kerr-schild",
+        {**SHELL, "kerr-schild.spin": 0.5, "verify.ringing": True},
+        4,
+    )
     assert with_status(checks, "failed") == {"ringing"}

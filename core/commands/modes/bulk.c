@@ -5,8 +5,9 @@
 #include "setup/schedule/schedule.h"
 #include "support/base/json.h"
 
-/* The cosine between two eigenfunctions, from which on they are the same mode. */
-static const double SAME_MODE = 0.8;
+/* Two modes are the same from this cosine between their eigenfunctions on, unless their eigenvalues
+ * differ in argument by more than this angle, as when only one of them oscillates. */
+static const double SAME_MODE = 0.8, SAME_KIND = G_PI_4;
 
 KestrelConfig *kestrel_bulk_plan(const KestrelModesPlan *finite, KestrelModesPlan *open,
                                  GError **error) {
@@ -92,10 +93,11 @@ void kestrel_bulk_compare(const KestrelModes *finite, const KestrelModes *open,
         double best = 0;
         for (guint k = 0; grows(mode) && k < open->modes->len; k++) {
             const KestrelMode *other = open->modes->pdata[k];
-            const double cosine =
-                grows(other) && other->j == mode->j && other->parity == mode->parity
-                    ? overlap(finite, mode, open, other)
-                    : 0;
+            const double cosine = grows(other) && other->j == mode->j &&
+                                          other->parity == mode->parity &&
+                                          fabs(carg(other->value / mode->value)) < SAME_KIND
+                                      ? overlap(finite, mode, open, other)
+                                      : 0;
             partner = cosine > fmax(best, SAME_MODE) ? other : partner;
             best = fmax(best, cosine);
         }

@@ -106,27 +106,30 @@ static double judge_leading(Search *search) {
     return lead;
 }
 
-/* Returns whether a part has eigenvalues near modes.near, of which none has converged. */
-static gboolean judge_near(Search *search) {
+/* Returns KestrelLeadingModes.missed. */
+static unsigned judge_near(Search *search) {
     const KestrelModesPlan *plan = search->plan;
-    gboolean missed = FALSE;
+    unsigned missed = 0;
     for (int part = 0; part < search->parts; part++) {
         KestrelSpectrum *spectrum = kestrel_resolutions_spectrum(search->ladder, 0, part);
-        gboolean near[2] = {0}; /* whether one has drifted, and whether one has converged */
         for (int place = 0, found = 0; found < plan->count && place < plan->count + MOST_EXTRA_NEAR;
              place++) {
             const KestrelEigenpair *pair =
                 spectrum->methods->nearest(spectrum, plan->near, INFINITY, place);
-            if (pair && kestrel_modes_plan_shows(plan, pair->value)) {
-                KestrelMode *mode = judge(search, part, pair, TRUE);
-                near[mode && mode->converged] |= kestrel_modes_plan_is_near(plan, pair->value);
-                if (mode && mode->converged) {
-                    mode->asked = TRUE;
-                    found++;
-                }
+            if (!pair || !kestrel_modes_plan_shows(plan, pair->value)) {
+                continue;
             }
+            const gboolean near = kestrel_modes_plan_is_near(plan, pair->value);
+            KestrelMode *mode = judge(search, part, pair, TRUE);
+            if (mode && mode->converged) {
+                mode->asked = TRUE;
+                found++;
+            }
+            missed |=
+                near && found == 0
+                    ? 1U << kestrel_resolutions_at(search->ladder, 0)->parts[part].block->parity
+                    : 0;
         }
-        missed |= near[0] && !near[1];
     }
     return missed;
 }
@@ -210,7 +213,7 @@ gboolean kestrel_leading_is_unsettled(const KestrelModesPlan *plan,
                                       const KestrelLeadingModes *survey, const KestrelMode *rival) {
     const KestrelMode *leader = kestrel_leading_leader(survey, rival);
     const KestrelMode *nearest = NULL;
-    gboolean unsettled = survey->missed;
+    gboolean unsettled = survey->missed != 0;
     for (guint i = 0; i < survey->modes->len; i++) {
         const KestrelMode *mode = &g_array_index(survey->modes, KestrelMode, i);
         unsettled |= !leader || is_in_doubt(mode, leader) ||
@@ -256,7 +259,7 @@ KestrelLeadingModes *kestrel_leading_new(const KestrelJob *job, const KestrelMod
         if (!plan->near_only) {
             judge_finer(&search, judge_leading(&search));
         }
-        survey->missed = isfinite(creal(plan->near)) && judge_near(&search);
+        survey->missed = isfinite(creal(plan->near)) ? judge_near(&search) : 0;
         g_array_sort(survey->modes, (GCompareFunc)kestrel_mode_compare);
     } while (refine && kestrel_leading_is_unsettled(plan, survey, rival));
     collect(ladder, survey);

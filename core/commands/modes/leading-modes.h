@@ -17,7 +17,8 @@ typedef struct {
     int level;           /* of the plan's resolution that the modes come from */
     GArray *modes;       /* of KestrelMode, the fastest first */
     GArray *eigenvalues; /* of KestrelEigenvalue: all that were found, with frequencies >= 0 */
-    gboolean missed; /* whether an eigenvalue near modes.near has yet to converge */
+    /* As bits, the parities in which the eigenvalue that modes.near means has yet to converge. */
+    unsigned missed;
     int points, members; /* of an eigenfunction */
     double *axis;        /* x or r */
 } KestrelLeadingModes;

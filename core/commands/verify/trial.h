@@ -43,7 +43,7 @@ void kestrel_verify_boundaries(const KestrelConfig *config, const KestrelDomain 
                                JsonArray *checks);
 
 /* Adds the check of the quasinormal frequency, which is skipped unless the others are `sound`. */
-void kestrel_verify_ringing(const KestrelJob *job, const char *formulation, gboolean sound,
+void kestrel_verify_ringing(const KestrelJob *job, const KestrelModel *model, gboolean sound,
                             JsonArray *checks);
 
 /* ---- Making inputs ---- */

@@ -10,6 +10,9 @@ static const KestrelParameter parameters[] = {
      .help = "How many events of the domain to try, from the start time to the end time"},
     {"seed", KESTREL_INTEGER, .fallback = "1", .range = "[0, 4294967295]",
      .help = "Chooses the events, and the random fields"},
+    {"ringing", KESTREL_BOOLEAN, .fallback = "yes",
+     .help = "Whether to check that the formulation rings at a black hole's frequency, which takes "
+             "longer than all else"},
     {0},
 };
 
@@ -121,8 +124,9 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
         return NULL;
     }
     kestrel_verify_boundaries(job->config, domain, checks);
-    kestrel_verify_ringing(job, kestrel_model_formulation_name(model),
-                           report_failures(checks, NULL), checks);
+    if (kestrel_get_boolean(kestrel_config_section(job->config, "verify"), "ringing")) {
+        kestrel_verify_ringing(job, model, report_failures(checks, NULL), checks);
+    }
     json_object_set_boolean_member(summary, "passed", report_failures(checks, error));
     return g_steal_pointer(&summary);
 }

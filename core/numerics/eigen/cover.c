@@ -275,7 +275,7 @@ KestrelSpectrum *kestrel_cover_new(const KestrelBlockMatrix *matrix,
                      dense,
                      new_chart(matrix->fields),
                      new_chart(scout),
-                     scout == matrix->fields ? &cover->full : &cover->coarse,
+                     dense ? &cover->full : &cover->coarse,
                      g_hash_table_new(NULL, NULL)};
     return &cover->spectrum;
 }

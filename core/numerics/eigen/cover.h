@@ -16,7 +16,8 @@ typedef struct {
 } KestrelRegionOfPlane;
 
 /* The search works on the fields whose `band` is at most `highest`, and what it finds is then found
- * again with all. With `dense`, the QR algorithm does all of it. The matrix and the bands must
+ * again with all, from close by: seen from the centre of a disc, an ill-conditioned eigenvalue has
+ * only a few digits. With `dense`, the QR algorithm does all of it. The matrix and the bands must
  * outlive it. */
 KestrelSpectrum *kestrel_cover_new(const KestrelBlockMatrix *matrix,
                                    const KestrelRegionOfPlane *region, const int *band, int highest,
