@@ -17,6 +17,12 @@ def first_of(values):
 
 def shortened(kestrel, path, command):
     """Settings that leave a few steps, cases or evaluations."""
+    if command in ("modes", "optimize") and re.search(r"^plugins.* open\b", path.read_text(), re.M):
+        quick = {"optimize.starts": 1, "optimize.rounds": 1, "optimize.evaluations": 2}
+        return {
+            "modes.j": 0,
+            **(quick | {"optimize.check_j": 0} if command == "optimize" else {}),
+        }, []
     resolved = kestrel.json("check", path)
     config = configparser.ConfigParser(inline_comment_prefixes="#", interpolation=None)
     config.read_string(resolved["config"])

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from conftest import DATA, column, mpirun, needs_mpi, read_csv
+from conftest import EXAMPLES, column, mpirun, needs_mpi, read_csv
 
 SYSTEMS = ["bssn", "z4c", "ccz4"]
 BACKGROUNDS = (
@@ -14,6 +14,7 @@ BACKGROUNDS = (
 ).split()
 HOLE = {"domain.geometry": "shell", "domain.range": "0.8, 10.8"}
 CUBE = {"domain.geometry": "box", "domain.range": "0, 1"}
+DENSE = {"modes.solver": "dense"}
 LINE = {"domain.geometry": "line", "domain.range": "0, 1"}
 
 
@@ -28,9 +29,6 @@ def call(kestrel, command, plugins, *settings, **options):
 
 def series(kestrel, name):
     return column(kestrel.folder / "out" / "series.csv", name)
-
-
-
 
 
 @pytest.mark.parametrize("background", BACKGROUNDS)
@@ -60,7 +58,9 @@ def test_every_gauge_keeps_the_background(kestrel, keys):
 
 
 def test_without_its_source_the_gauge_leaves_the_background(kestrel):
-    text = call(kestrel, "verify", "bssn, kerr-schild", HOLE, {"bssn.gauge_source": "false"}, code=4)
+    text = call(
+        kestrel, "verify", "bssn, kerr-schild", HOLE, {"bssn.gauge_source": "false"}, code=4
+    )
     assert '"solution"' in text
 
 
@@ -92,7 +92,9 @@ def test_hyperbolicity_on_flat_space(kestrel, system, keys, expected):
 
 
 def test_speeds_that_meet_are_a_warning(kestrel):
-    summary = call(kestrel, "run", "z4c, minkowski, centered, periodic", LINE, {"run.end_time": 0.1})
+    summary = call(
+        kestrel, "run", "z4c, minkowski, centered, periodic", LINE, {"run.end_time": 0.1}
+    )
     assert any("weakly hyperbolic" in warning for warning in summary["warnings"])
 
 
@@ -104,7 +106,12 @@ def test_speeds_that_meet_are_a_warning(kestrel):
         ("run", "centered, sommerfeld", {"sommerfeld.fields": "incoming"}, "must be all"),
         ("run", "centered, constraint-preserving", {}, "has none"),
         ("run", "centered, frozen-incoming", {"centered.order": 3}, "2, 4, 6 or 8"),
-        ("run", "spectral, frozen-incoming", {"bssn.lapse": "fixed", "bssn.shift": "fixed"}, "not strongly"),
+        (
+            "run",
+            "spectral, frozen-incoming",
+            {"bssn.lapse": "fixed", "bssn.shift": "fixed"},
+            "not strongly",
+        ),
         ("estimate", "spectral, frozen-incoming", {}, "second order"),
     ],
 )
@@ -121,7 +128,9 @@ def gauge_wave_error(kestrel, plugins, *settings):
 
 def test_enforcement_keeps_the_order_in_time(kestrel):
     errors = [
-        gauge_wave_error(kestrel, "bssn, spectral, periodic", {"spectral.points": 45, "run.time_step": step})
+        gauge_wave_error(
+            kestrel, "bssn, spectral, periodic", {"spectral.points": 45, "run.time_step": step}
+        )
         for step in (1 / 160, 1 / 320)
     ]
     assert math.log2(errors[0] / errors[1]) == pytest.approx(4, abs=0.3)
@@ -161,21 +170,96 @@ def test_boundaries_and_subdomains_converge_on_a_changing_background(kestrel):
 
 def test_algebraic_constraints_hold_in_a_strong_perturbation(kestrel):
     settings = {"gaussian.amplitude": 0.1, "run.end_time": 0.2, "centered.points": 32}
-    call(kestrel, "run", "bssn, minkowski, centered, periodic, gaussian, constraints", LINE, settings)
+    call(
+        kestrel, "run", "bssn, minkowski, centered, periodic, gaussian, constraints", LINE, settings
+    )
     assert min(series(kestrel, "constraint_hamiltonian")) > 1e-3
-    assert max(series(kestrel, "constraint_determinant") + series(kestrel, "constraint_trace")) < 1e-28
+    assert (
+        max(series(kestrel, "constraint_determinant") + series(kestrel, "constraint_trace")) < 1e-28
+    )
+
+
+def eigenvalues(summary):
+    return np.array([complex(m["growth_rate"], m["frequency"]) for m in summary["modes"]])
 
 
 def test_dissipation_has_the_rate_of_kreiss_and_oliger(kestrel):
     """Flat space has modes at rest, and on them the wave k decays at ε sin(kh/2)^(p+2)/h."""
-    settings = {"centered.points": 6, "centered.dissipation": 0.3, "modes.count": 200}
-    call(kestrel, "modes", "kst, minkowski, centered, periodic", LINE, settings)
+    settings = {"centered.points": 6, "centered.dissipation": 0.3, "modes.max_points": 8}
+    call(kestrel, "modes", "kst, minkowski, centered, periodic", LINE, settings, DENSE)
+    rows = [
+        row for row in read_csv(kestrel.folder / "out" / "spectrum.csv") if row["points"] == "6"
+    ]
+    found = np.array([complex(float(row["growth_rate"]), float(row["frequency"])) for row in rows])
+    for wave in (1, 2, 3):
+        assert min(abs(found + 0.3 * 6 * math.sin(math.pi * wave / 6) ** 6)) < 1e-7
+
+
+@pytest.mark.parametrize("kappa2", [0, -0.5, 0.8])
+@pytest.mark.parametrize("system, share", [("ccz4", 1), ("z4c", 2)])
+def test_damping_rates_of_flat_space(kestrel, system, share, kappa2):
+    """Z decays at d = share κ₁ and Theta at a = (2 + κ₂) κ₁. Then s² + d s + k² = 0 across k, and
+    ((s + a)(s + d) + k²)(s² + k²) = 2 (1 + κ₂) κ₁ d k² along it."""
+    kappa1, k = 0.6, 2 * math.pi
+    keys = {f"{system}.kappa1": kappa1, f"{system}.kappa2": kappa2, f"{system}.mu": 1}
+    settings = {"spectral.points": 3, "modes.max_points": 5, "modes.count": 60}
+    plugins = f"{system}, minkowski, spectral, periodic"
+    found = eigenvalues(call(kestrel, "modes", plugins, LINE, keys, settings, DENSE))
+    a, d = (2 + kappa2) * kappa1, share * kappa1
+    along = np.polymul([1, a + d, a * d + k**2], [1, 0, k**2])
+    along[-1] -= 2 * (1 + kappa2) * kappa1 * d * k**2
+    for root in [-a, -d, *np.roots([1, d, k**2]), *np.roots(along)]:
+        assert min(abs(found - complex(root.real, abs(root.imag)))) < 1e-6
+
+
+UNSTABLE = {"domain.geometry": "shell", "domain.range": "0.8, 6.8", "bssn.xi": "-2/3"}
+
+
+@pytest.mark.parametrize(
+    "plugins, grid",
+    [
+        ("spectral, frozen-incoming", {"spectral.points": 14, "domain.edges": 2.5}),
+        ("centered, sommerfeld", {"centered.points": 41, "domain.edges": 2.5}),
+    ],
+)
+def test_a_run_follows_an_eigenfunction(kestrel, plugins, grid):
+    """`modes` and `run` share one discrete operator, so only the time step parts them."""
+    multipole = {**UNSTABLE, **grid, "domain.geometry": "multipole", "domain.j": 1}
+    settings = {"run.equations": "linearized", "modes.max_points": 2, "modes.tolerance": 0.5}
+    plugins = f"bssn, kerr-schild, {plugins}"
+    mode = call(kestrel, "modes", plugins, multipole, settings, {"modes.near": "0.03, 0"})["modes"][
+        0
+    ]
+    (kestrel.folder / "out").rename(kestrel.folder / "modes")
+    start = {"mode.file": "modes/modes.h5", "run.end_time": 2, "run.output_interval": 2}
+    call(kestrel, "run", f"{plugins}, mode, energy", multipole, settings, start)
+    first, last = series(kestrel, "energy")
+    assert mode["frequency"] == 0
+    assert math.log(last / first) / 4 == pytest.approx(mode["growth_rate"], abs=1e-7)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("method", ["spectral", "centered"])
+def test_a_nonlinear_run_grows_at_the_rate_of_modes(kestrel, method):
+    config = EXAMPLES / "bssn.ini"
+    listed = f"bssn, kerr-schild, {method}, frozen-incoming, gaussian, energy, constraints"
+    settings = {"run.plugins": listed, "bssn.xi": "-2/3"}
+    modes = kestrel.json("modes", config, "--output", "modes", settings=settings)
+    run = kestrel.json("run", config, "--output", "run", settings=settings)
+    errors = run["growth_rate_error"] + modes["growth_rate_error"]
+    assert abs(run["growth_rate"] - modes["growth_rate"]) < errors < 0.05 * modes["growth_rate"]
 
 
 SHORT = {"run.end_time": 0.2, "run.output_interval": 0.1, "gaussian.amplitude": 1e-3}
 SPLIT = [
-    ("minkowski, centered, sommerfeld", {**CUBE, "domain.range": "-3, 3", "centered.points": "11, 9, 10"}),
-    ("kerr-schild, spectral, frozen-incoming", {**HOLE, "domain.edges": 3, "spectral.points": "10, 5, 9"}),
+    (
+        "minkowski, centered, sommerfeld",
+        {**CUBE, "domain.range": "-3, 3", "centered.points": "11, 9, 10"},
+    ),
+    (
+        "kerr-schild, spectral, frozen-incoming",
+        {**HOLE, "domain.edges": 3, "spectral.points": "10, 5, 9"},
+    ),
 ]
 
 
@@ -200,7 +284,11 @@ def test_linearized_runs_are_the_limit_of_nonlinear_ones(kestrel, plugins, grid)
     """They differ by the amplitude, and by rounding over the amplitude."""
     energies = []
     for equations in ("linearized", "nonlinear"):
-        settings = {"run.equations": equations, "run.subtract_background": "true", "run.time_step": 0.02}
+        settings = {
+            "run.equations": equations,
+            "run.subtract_background": "true",
+            "run.time_step": 0.02,
+        }
         more = {"gaussian.amplitude": 1e-7, "centered.lopsided": "false"}
         call(kestrel, "run", f"bssn, {plugins}, gaussian, energy", SHORT, grid, settings, more)
         energies.append(series(kestrel, "energy")[-1])

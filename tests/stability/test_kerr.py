@@ -7,6 +7,7 @@ from conftest import DATA, EXAMPLES, column, read_csv
 from test_modes import modes, value
 
 KERR = EXAMPLES / "kerr-spin.ini"
+RINGING = read_csv(DATA / "reference" / "quasinormal.csv")
 LONG = pytest.mark.long
 
 
@@ -44,13 +45,17 @@ def test_the_rate_of_the_3d_run(kestrel):
 
 
 @LONG
-@pytest.mark.parametrize("row", read_csv(DATA / "reference" / "quasinormal.csv"), ids=str)
-def test_quasinormal_modes(kestrel, row):
+@pytest.mark.parametrize(
+    "formulation, row",
+    [("kst", row) for row in RINGING] + [("bssn", RINGING[1])],
+    ids=lambda item: item if isinstance(item, str) else f"spin {item['spin']} m {item['m']}",
+)
+def test_quasinormal_modes(kestrel, formulation, row):
     expected = complex(float(row["growth_rate"]), float(row["frequency"]))
     settings = {
-        "run.plugins": "kst, kerr-schild, spectral, open",
+        "run.plugins": f"{formulation}, kerr-schild, spectral, open",
         "kerr-schild.spin": row["spin"],
-        "domain.range": "1.6, 8",
+        "domain.range": "1.6, 6" if formulation == "kst" else "0.8, 6",
         "modes.m": row["m"],
         "modes.j": 2,
         "modes.near": f"{expected.real:.2f}, {expected.imag:.2f}",

@@ -10,15 +10,16 @@ OPEN = EXAMPLES / "open.ini"
 PLUGINS = ["--plugin-path", BUILD / "tests" / "stability"]
 SCHWARZSCHILD = complex(-0.0889623157, 0.3736716844)
 LONG = pytest.mark.long
+CONFORMAL = ["bssn", "z4c", "ccz4"]
 
 
 def problem(formulation, background, **keys):
     """A config with the formulation's default parameters."""
-    edges = "0.9, 3, 10.9" if background == "harmonic-schwarzschild" else "1.9, 4.5, 11.9"
+    inner = 0.8 if formulation in CONFORMAL else 0.9 if background.startswith("harmonic") else 1.9
     return (
         f"[run]\nplugins = {formulation}, {background}, spectral, open\n"
-        f"[domain]\ngeometry = shell\nrange = {edges.split(',')[0]},{edges.split(',')[2]}\n"
-        f"edges = {edges}\n[spectral]\npoints = 18\n[{formulation}]\n"
+        f"[domain]\ngeometry = shell\nrange = {inner}, 6\nsubdomains = 2\nspacing = logarithmic\n"
+        f"[spectral]\npoints = 20\n[{formulation}]\n"
     ) + "".join(f"{key} = {given}\n" for key, given in keys.items())
 
 
@@ -29,9 +30,9 @@ def near(target):
 def reference_cases():
     cases = defaultdict(list)
     for row in read_csv(DATA / "reference" / "open_spectra.csv"):
-        if row["formulation"] == "kst":
-            cases[row["formulation"], row["parameters"], row["background"], row["j"]].append(row)
+        cases[row["formulation"], row["parameters"], row["background"], row["j"]].append(row)
     quick = {("kst", "gamma=-16 z_hat=-1/4", "painleve-gullstrand", j) for j in "12"}
+    quick.add(("bssn", "eta=2 xi=-2/3", "kerr-schild", "0"))
     return [
         pytest.param(key, rows, id=" ".join(key), marks=[] if key in quick else LONG)
         for key, rows in cases.items()
@@ -47,7 +48,7 @@ def test_reference_spectra(kestrel, key, rows):
     for row in rows:
         expected = complex(float(row["growth_rate"]), float(row["frequency"]))
         own = [value(mode) for mode in summary["modes"] if mode["parity"] == row["parity"]]
-        bound = 1e-6 if expected.real > 0 else max(2e-5, 2 * float(row["error"]))
+        bound = 1e-6 if expected.real > 0 else 2e-5 if formulation == "kst" else 1e-4
         assert min(abs(found - expected) for found in own) < bound
 
 
@@ -107,6 +108,9 @@ def test_large_shells_and_a_run_reach_the_same_rate(kestrel):
     [
         ("kst", "painleve-gullstrand"),
         ("generalized-harmonic", "kerr-schild"),
+        ("z4c", "kerr-schild"),
+        pytest.param("bssn", "kerr-schild", marks=LONG),
+        pytest.param("ccz4", "kerr-schild", marks=LONG),
         pytest.param("kst", "kerr-schild", marks=LONG),
         pytest.param("kst", "harmonic-schwarzschild", marks=LONG),
         pytest.param("generalized-harmonic", "painleve-gullstrand", marks=LONG),

@@ -1,6 +1,7 @@
 /* The executable: what must be settled before the libraries are loaded. */
 #include <kestrel/kestrel.h>
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -44,5 +45,9 @@ char *getenv(const char *name) {
 }
 
 int main(int argc G_GNUC_UNUSED, char **argv) {
+    /* The eigensolvers take and free arrays of megabytes all the time. By default each would come
+     * from the system afresh, and be faulted in page by page. */
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 256 << 20);
     return kestrel_main(argv);
 }

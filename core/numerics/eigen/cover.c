@@ -128,8 +128,8 @@ static void fill_gaps(Cover *cover) {
         }
         const gboolean wedge = cover->region.angle < G_PI;
         const double complex from =
-            creal(gap) >= 0 && wedge ? 0.85 * cabs(gap) * cexp(I * G_PI_4)
-            : wedge                  ? 0.8 * cabs(gap) * cexp(I * (carg(gap) + G_PI_2) / 2)
+            creal(gap) >= -2 * FINEST * cabs(gap) && wedge ? cabs(gap) * cexp(I * G_PI_4)
+            : wedge ? 0.8 * cabs(gap) * cexp(I * (carg(gap) + G_PI_2) / 2)
                     : CMPLX(fmax(0.8 * creal(gap), 0) + 0.1 * cabs(gap), 0.8 * cimag(gap));
         add_disc(cover, cover->scout, from, gap);
         if (!is_known(cover->scout, gap, 0)) {
@@ -188,9 +188,17 @@ static const KestrelEigenpair *nearest(KestrelSpectrum *spectrum, double complex
     const gboolean scouted = cover->scout != &cover->full;
     Chart *chart = isfinite(reach) ? &cover->full : cover->scout;
     const KestrelEigenpair *pair = nearest_in(chart, value, place);
-    const double distance = pair ? cabs(pair->value - value) : INFINITY;
+    double distance = pair ? cabs(pair->value - value) : INFINITY;
     if (scouted && isfinite(reach)) {
-        return distance <= reach ? pair : solve_fully(cover, value, NULL);
+        pair = distance <= reach ? pair : solve_fully(cover, value, NULL);
+        /* In a cluster, Newton's method may stray. A disc is affordable if it has every field. */
+        if ((pair && cabs(pair->value - value) <= reach) ||
+            cover->coarse.limit < cover->full.limit) {
+            return pair;
+        }
+        chart = cover->scout;
+        pair = nearest_in(chart, value, place);
+        distance = pair ? cabs(pair->value - value) : INFINITY;
     }
     if (!is_known(chart, value, fmin(reach, distance))) {
         /* Not on the value itself, which may be an eigenvalue. */

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { FIRST_CHECK = 24, BETWEEN_CHECKS = 12, MOST_STEPS = KESTREL_KRYLOV_STEPS };
+enum { FIRST_CHECK = 24, BETWEEN_CHECKS = 12, MOST_STEPS = 60 };
 /* The residual of a Ritz pair, relative to its value. */
 static const double CONVERGED = 1e-10;
 /* An eigenvalue that Arnoldi's method has not found lies further out than the nearest Ritz value
@@ -22,8 +22,9 @@ typedef struct {
 static double find_ritz(const KestrelKrylov *krylov, Ritz *ritz) {
     const int m = krylov->steps;
     g_autofree double complex *copy = g_memdup2(krylov->hessenberg, m * sizeof *krylov->hessenberg);
-    const gboolean solved = LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'V', m, copy, MOST_STEPS + 1,
-                                          ritz->value, NULL, 1, ritz->vector, m) == 0;
+    const gboolean solved =
+        LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'V', m, copy, KESTREL_KRYLOV_STEPS + 1, ritz->value,
+                      NULL, 1, ritz->vector, m) == 0;
     double radius = solved ? INFINITY : 0;
     for (int i = 0; i < m; i++) {
         ritz->converged[i] =
