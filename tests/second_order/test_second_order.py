@@ -212,6 +212,27 @@ def test_damping_rates_of_flat_space(kestrel, system, share, kappa2):
         assert min(abs(found - complex(root.real, abs(root.imag)))) < 1e-6
 
 
+@pytest.mark.parametrize("boundary", ["periodic", "frozen-incoming"])
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_subdomains_add_no_growth_to_flat_space(kestrel, system, boundary):
+    """Rounding splits the repeated eigenvalue 0 by its square root."""
+    settings = {
+        "domain.subdomains": 2,
+        "spectral.points": 6,
+        "modes.max_points": 8,
+        f"{system}.mu": 1,
+    }
+    call(kestrel, "modes", f"{system}, minkowski, spectral, {boundary}", LINE, settings, DENSE)
+    assert max(column(kestrel.folder / "out" / "spectrum.csv", "growth_rate")) < 1e-4
+
+
+@pytest.mark.parametrize("kappa1", [0.1, 1])
+def test_stiff_damping_adds_no_growth_to_the_ray(kestrel, kappa1):
+    settings = {"domain.range": "0.8, 6", "modes.j": 2, "z4c.kappa1": kappa1}
+    summary = call(kestrel, "modes", "z4c, kerr-schild, spectral, open", HOLE, settings)
+    assert (summary["stability"], summary["set_aside"]) == ("marginal", [])
+
+
 UNSTABLE = {"domain.geometry": "shell", "domain.range": "0.8, 6.8", "bssn.xi": "-2/3"}
 
 
@@ -224,7 +245,7 @@ UNSTABLE = {"domain.geometry": "shell", "domain.range": "0.8, 6.8", "bssn.xi": "
 )
 def test_a_run_follows_an_eigenfunction(kestrel, plugins, grid):
     """`modes` and `run` share one discrete operator, so only the time step parts them."""
-    multipole = {**UNSTABLE, **grid, "domain.geometry": "multipole", "domain.j": 1}
+    multipole = {**UNSTABLE, **grid, "domain.geometry": "multipole", "domain.j": 0}
     settings = {"run.equations": "linearized", "modes.max_points": 2, "modes.tolerance": 0.5}
     plugins = f"bssn, kerr-schild, {plugins}"
     mode = call(kestrel, "modes", plugins, multipole, settings, {"modes.near": "0.03, 0"})["modes"][

@@ -6,6 +6,29 @@
 
 enum { SPARE_ENTRIES = 16 };
 
+static void find_lift(KestrelGridAxis *line) {
+    const KestrelDiscretization *table = kestrel_method_table(line->method);
+    const int last = line->axis.points - 1;
+    line->lift = g_new0(double, 3 * (size_t)line->axis.points);
+    line->spike = line->lift + line->axis.points;
+    line->lift[last] = 1;
+    if (!table->lift) {
+        line->spike[last] = line->traits.penalty;
+        return;
+    }
+    table->lift(line->method->discretization->self, &line->axis, line->lift);
+    line->surplus = line->spike + line->axis.points;
+    for (int i = 0; i <= last; i++) {
+        const KestrelRow *row = kestrel_axis_row(line, KESTREL_DERIVATIVE, i);
+        for (int e = 0; e < row->count; e++) {
+            const int k = row->column[e];
+            line->spike[i] += row->value[e] * line->lift[k];
+            line->surplus[k] += i == last ? row->value[e] * (line->x[last] - line->x[k]) : 0;
+        }
+    }
+    line->surplus[last] = 1;
+}
+
 void kestrel_axis_init(KestrelGridAxis *line, const KestrelMethod *method, KestrelAxis axis) {
     const size_t points = (size_t)axis.points;
     const size_t room = (points + SPARE_ENTRIES) * MAX(1, method->damper_count);
@@ -30,11 +53,7 @@ void kestrel_axis_init(KestrelGridAxis *line, const KestrelMethod *method, Kestr
         line->x[points - 1] = axis.upper;
     }
     if (method->second_order && !axis.periodic) {
-        line->lift = g_new0(double, points);
-        if (kestrel_method_table(method)->lift) {
-            kestrel_method_table(method)->lift(method->discretization->self, &axis, line->lift);
-        }
-        line->lift[points - 1] = 1;
+        find_lift(line);
     }
 }
 

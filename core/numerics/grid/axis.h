@@ -35,7 +35,9 @@ typedef struct {
     KestrelAxis axis;
     KestrelAxisTraits traits;
     double *x, *weight;
-    double *lift; /* for a system of second order; see KestrelDiscretization */
+    /* For a system of second order, at the upper end; see inflow.c. Their mirror images serve the
+     * lower end. `surplus` is NULL unless the method has a lift of its own. */
+    double *lift, *spike, *surplus;
     KestrelRow row;
 
     /* Set by kestrel_axis_connect. */
@@ -48,6 +50,11 @@ typedef struct {
 
 static inline const KestrelDiscretization *kestrel_method_table(const KestrelMethod *method) {
     return method->discretization->plugin->methods;
+}
+
+/* The rate at which the jump in q and the surplus decay, at unit speed. */
+static inline double kestrel_axis_relaxation(const KestrelGridAxis *line) {
+    return line->traits.penalty / 4;
 }
 
 /* A single point stands for an axis along which nothing varies. */

@@ -178,37 +178,46 @@ void kestrel_subdomains_differentiate(const KestrelGrid *grid, const KestrelGrid
 
 void kestrel_subdomains_slope(const KestrelGrid *grid, size_t face, const double *u, double *out) {
     const KestrelSpan span = kestrel_faces_batch(&grid->faces, face)->span;
+    const int last = grid->partition.points - 1;
     for (size_t p = 0; p < (size_t)span.tiles * KESTREL_LANES; p++) {
-        const size_t point =
-            kestrel_faces_point(&grid->faces, span.first * KESTREL_LANES + p)->point;
-        const KestrelAxisTile tile = kestrel_subdomains_tile(grid, point / KESTREL_LANES, 0);
+        const KestrelFacePoint *point =
+            kestrel_faces_point(&grid->faces, span.first * KESTREL_LANES + p);
+        const KestrelAxisTile tile = kestrel_subdomains_tile(grid, point->point / KESTREL_LANES, 0);
+        const double *pencil = u + tile.pencil * grid->length;
         _Alignas(64) double slope[KESTREL_MAX_TWICE * KESTREL_LANES];
-        kestrel_grid_apply(grid, &tile, KESTREL_DERIVATIVE, u + tile.pencil * grid->length, slope);
+        kestrel_grid_apply(grid, &tile, KESTREL_DERIVATIVE, pencil, slope);
         double *to = out + p / KESTREL_LANES * grid->length + p % KESTREL_LANES;
-        for (int c = 0; c < grid->twice * KESTREL_LANES; c += KESTREL_LANES) {
-            to[c] = slope[c + point % KESTREL_LANES];
+        for (int c = 0; c < grid->size * KESTREL_LANES; c += KESTREL_LANES) {
+            const gboolean twice = c < grid->twice * KESTREL_LANES;
+            to[c] = twice ? slope[c + point->point % KESTREL_LANES] : 0;
+            for (int i = 0; !twice && tile.line->surplus && i <= last; i++) {
+                to[c] += tile.line->surplus[point->sign > 0 ? i : last - i] *
+                         pencil[tile.line->position[i] + c];
+            }
         }
     }
 }
 
-/* Adds the outer product of the inflow at one point with the weights of a tile's lanes. */
+/* Adds the outer product of the inflow at one point with the weights of a tile's lanes, and damps
+ * the surplus. */
 static void lift_tile(const KestrelGrid *grid, const KestrelAxisTile *tile, int sign,
-                      const double *inflow, double *rate) {
+                      const double *inflow, const double *surplus, double *rate) {
     const int last = grid->partition.points - 1;
-    double weight[KESTREL_LANES];
-    for (int lane = 0; lane < KESTREL_LANES; lane++) {
-        const int i = (int)tile->index * KESTREL_LANES + lane;
-        weight[lane] = i > last ? 0 : tile->line->lift[sign > 0 ? i : last - i];
+    double weight[2][KESTREL_LANES] = {0};
+    for (int i = (int)tile->index * KESTREL_LANES, lane = 0; lane < KESTREL_LANES && i <= last;
+         i++, lane++) {
+        weight[0][lane] = tile->line->lift[sign > 0 ? i : last - i];
+        weight[1][lane] = tile->line->spike[sign > 0 ? i : last - i];
     }
     const int end = (sign > 0 ? last : 0) - (int)tile->index * KESTREL_LANES;
-    for (int c = 0; c < grid->twice * KESTREL_LANES; c += KESTREL_LANES) {
-        const double value = inflow[c];
+    for (int c = 0; c < grid->size; c++, rate += KESTREL_LANES) {
+        const double value = inflow[c * KESTREL_LANES];
         for (int lane = 0; lane < KESTREL_LANES; lane++) {
-            rate[c + lane] += weight[lane] * value;
+            rate[lane] += weight[c >= grid->twice][lane] * value;
         }
-    }
-    for (int c = grid->twice; end >= 0 && end < KESTREL_LANES && c < grid->size; c++) {
-        rate[c * KESTREL_LANES + end] += tile->line->traits.penalty * inflow[c * KESTREL_LANES];
+        if (c >= grid->twice && end >= 0 && end < KESTREL_LANES) {
+            rate[end] -= kestrel_axis_relaxation(tile->line) * surplus[c * KESTREL_LANES];
+        }
     }
 }
 
@@ -217,13 +226,13 @@ void kestrel_subdomains_lift(const KestrelGrid *grid, size_t batch, double *rate
     const KestrelSpan span = kestrel_partition_batch(p, batch);
     const int piece = piece_of(p, span.first);
     for (int sign = -1; sign <= 1; sign += 2) {
-        const double *face = grid->halo.inflow +
-                             (box_of(grid, piece, sign) + place_in_box(grid, batch)) * grid->length;
+        const size_t face = (box_of(grid, piece, sign) + place_in_box(grid, batch)) * grid->length;
+        const size_t slopes = box_tiles(grid) / p->batches_per_slab / 2 * grid->length;
         for (size_t t = 0; neighbour_of(grid, piece, sign) >= 0 && t < (size_t)span.tiles; t++) {
             const KestrelAxisTile tile = kestrel_subdomains_tile(grid, span.first, t);
             const size_t point = t % p->across;
-            lift_tile(grid, &tile, sign,
-                      face + point / KESTREL_LANES * grid->length + point % KESTREL_LANES,
+            const size_t at = face + point / KESTREL_LANES * grid->length + point % KESTREL_LANES;
+            lift_tile(grid, &tile, sign, grid->halo.inflow + at, grid->halo.edges + slopes + at,
                       rate + tile.at);
         }
     }

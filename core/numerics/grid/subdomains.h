@@ -24,10 +24,9 @@ void kestrel_subdomains_inverse_radius(const KestrelGrid *grid, size_t tile,
  * Cartesian gradient, each as [tile][3][twice][lane]. */
 void kestrel_radial_second(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
                            double *const angular[2], const KestrelGridWork *work);
-/* The derivative along x or r on a face, of the components that have second ones. */
+/* The derivative along x or r on a face, of the components that have second ones, and the surplus of the others. */
 void kestrel_subdomains_slope(const KestrelGrid *grid, size_t face, const double *u, double *out);
-/* Adds halo.inflow to the rates of a batch: to q with the axis's lift, and to v at the end point
- * with its penalty. */
+/* Adds halo.inflow to the rates of a batch: to q with the axis's lift, and to v with its spike. */
 void kestrel_subdomains_lift(const KestrelGrid *grid, size_t batch, double *rate);
 
 #endif

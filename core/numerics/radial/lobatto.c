@@ -2,6 +2,17 @@
 
 #include <math.h>
 
+static double legendre(int degree, double x) {
+    double before = 0;
+    double now = 1;
+    for (int l = 1; l <= degree; l++) {
+        const double next = ((2 * l - 1) * x * now - (l - 1) * before) / l;
+        before = now;
+        now = next;
+    }
+    return now;
+}
+
 /* A point on (−1, 1), with the two highest Legendre polynomials there. */
 typedef struct {
     double x, highest, before;
@@ -10,13 +21,8 @@ typedef struct {
 static Node find_node(const KestrelAxis *axis, int i) {
     Node node = {-cos(G_PI * i / (axis->points - 1))};
     for (double step = 1; fabs(step) > 1e-15; node.x -= step) {
-        node.before = 1;
-        node.highest = node.x;
-        for (int l = 2; l < axis->points; l++) {
-            const double next = ((2 * l - 1) * node.x * node.highest - (l - 1) * node.before) / l;
-            node.before = node.highest;
-            node.highest = next;
-        }
+        node.before = legendre(axis->points - 2, node.x);
+        node.highest = legendre(axis->points - 1, node.x);
         step = (node.x * node.highest - node.before) / (axis->points * node.highest);
     }
     return node;
@@ -85,4 +91,25 @@ const KestrelMethod *kestrel_lobatto_method(gboolean second_order) {
     static const KestrelInstance instance = {&plugin};
     static const KestrelMethod orders[2] = {{&instance}, {&instance, .second_order = TRUE}};
     return &orders[second_order];
+}
+
+double *kestrel_lobatto_filter(KestrelGridAxis *line, int point, gboolean twice) {
+    const KestrelAxis *axis = &line->axis;
+    const double half = half_width(axis);
+    const double x = (line->x[point] - axis->lower) / half - 1;
+    double *filter = g_new0(double, axis->points);
+    for (int k = 0; k < axis->points; k++) {
+        double weight = 0;
+        for (int l = axis->points - 3; l < axis->points - 1; l++) {
+            const double shape = twice ? half * (legendre(l + 1, x) - legendre(l - 1, x))
+                                       : (2 * l + 1) * legendre(l, x);
+            weight += (l + 2 == axis->points ? 1 : 0.25) * shape * line->weight[k] / (2 * half) *
+                      legendre(l, (line->x[k] - axis->lower) / half - 1);
+        }
+        const KestrelRow *slope = twice ? kestrel_axis_row(line, KESTREL_DERIVATIVE, k) : NULL;
+        for (int e = 0; e < axis->points; e++) {
+            filter[e] += weight * (twice ? slope->value[e] : e == k);
+        }
+    }
+    return filter;
 }

@@ -1,5 +1,6 @@
 #include "numerics/radial/piece.h"
 
+#include "numerics/radial/lobatto.h"
 #include <cblas.h>
 #include <lapacke.h>
 
@@ -86,16 +87,51 @@ static void find_inflow(const KestrelAssembly *assembly, KestrelPiece *piece, gb
     }
 }
 
-/* What enters goes to v at the end point, and to q with the lift; see inflow.c. */
+/* A method with a lift has no jumps, so that term is free to damp v. The filters' term damps q. */
+static void set_relaxation(const KestrelSector *sector, const KestrelPiece *piece, int point,
+                           gboolean twice, KestrelBlockRow *row) {
+    double complex *block =
+        kestrel_block_row_block(row, twice ? KESTREL_TERM_DAMPING : KESTREL_TERM_JUMP);
+    for (int a = 0; a < sector->fields; a++) {
+        block[a * (sector->fields + 1)] = -(sector->twice[a] == twice) *
+                                          kestrel_axis_relaxation(piece->axis) /
+                                          stretch_at(piece, point);
+    }
+}
+
+/* What enters goes to q with the lift, and to v with the spike; see inflow.c. */
 static void add_spread(const KestrelSector *sector, const KestrelPiece *piece, int point,
                        gboolean upper, KestrelBlockRow *row) {
     const KestrelGridAxis *axis = piece->axis;
-    const double lift = axis->lift ? axis->lift[upper ? point : axis->axis.points - 1 - point] : 0;
-    const double complex penalty =
-        point == end_of(piece, upper) ? axis->traits.penalty / stretch_at(piece, point) : 0;
-    for (int a = 0; (lift != 0 || penalty != 0) && a < sector->fields; a++) {
+    const int last = axis->axis.points - 1;
+    const int place = upper ? point : last - point;
+    const double lift = axis->lift ? axis->lift[place] : 0;
+    const double complex spike =
+        (axis->spike ? axis->spike[place] : (place == last) * axis->traits.penalty) /
+        stretch_at(piece, point);
+    for (int a = 0; (lift != 0 || spike != 0) && a < sector->fields; a++) {
         kestrel_block_row_block(row, KESTREL_LINK_TERM + upper)[a * (sector->fields + 1)] =
-            sector->twice[a] ? lift : penalty;
+            sector->twice[a] ? lift : spike;
+    }
+    for (int k = 0; axis->surplus && place == last && k <= last; k++) {
+        kestrel_block_row_couple(row, KESTREL_TERM_JUMP, piece->first + (upper ? k : last - k),
+                                 axis->surplus[k]);
+    }
+    if (axis->surplus && place == last) {
+        set_relaxation(sector, piece, point, FALSE, row);
+    }
+}
+
+/* With damping terms that are stiff on its scale, an element has growing modes of its own. */
+static void add_filter(const KestrelSector *sector, const KestrelPiece *piece, int point,
+                       KestrelBlockRow *row) {
+    for (int twice = 0; twice < 2; twice++) {
+        g_autofree double *weight = kestrel_lobatto_filter(piece->axis, point, twice);
+        for (int k = 0; k < piece->axis->axis.points; k++) {
+            kestrel_block_row_couple(row, twice ? KESTREL_TERM_DAMPING : KESTREL_TERM_JUMP,
+                                     piece->first + k, weight[k]);
+        }
+        set_relaxation(sector, piece, point, twice, row);
     }
 }
 
@@ -137,6 +173,9 @@ KestrelBlockRow *kestrel_piece_add_point(const KestrelAssembly *assembly, Kestre
                      traits->centered ? traits : NULL,
                      kestrel_block_row_block(row, KESTREL_TERM_JUMP));
     }
+    if (piece->heading != 0 && piece->axis->method->second_order) {
+        add_filter(assembly->sector, piece, point, row);
+    }
     if (piece->axis->method->damper_count > 0) {
         couple(piece, KESTREL_DAMPING, point, row, KESTREL_TERM_DAMPING);
         LAPACKE_zlaset_work(LAPACK_COL_MAJOR, 'A', n, n, 0, 1,
@@ -175,7 +214,8 @@ void kestrel_piece_link(const KestrelAssembly *assembly, KestrelPiece *piece, gb
     const double speed = !second_order || !other    ? 0
                          : piece->speed[upper] != 0 ? piece->speed[upper]
                                                     : speed_at(assembly, piece->axis->x[end]);
-    const double complex rate = piece->axis->traits.penalty / stretch_at(piece, end) * speed / 4;
+    const double complex rate =
+        speed * kestrel_axis_relaxation(piece->axis) / stretch_at(piece, end);
     double complex *value = kestrel_block_row_block(link, KESTREL_TERM_VALUE);
     for (int i = 0; i < n * n; i++) {
         value[i] = twice[i / n] ? (i / n == i % n) * rate : inflow[i];

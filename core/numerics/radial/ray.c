@@ -69,8 +69,10 @@ static void add_element(GArray *pieces, const KestrelPiece *like, double from, d
                         int points) {
     KestrelPiece piece = *like;
     piece.axis = g_new(KestrelGridAxis, 1);
-    kestrel_axis_init(piece.axis, kestrel_lobatto_method(like->axis->method->second_order),
-                      (KestrelAxis){points, from, to});
+    /* The derivatives that a system of second order evolves are of one degree less. */
+    const gboolean second_order = like->axis->method->second_order;
+    kestrel_axis_init(piece.axis, kestrel_lobatto_method(second_order),
+                      (KestrelAxis){points + second_order, from, to});
     g_array_append_val(pieces, piece);
 }
 

@@ -2,15 +2,16 @@
  * and what enters relaxes to a target: by c = |A| P (target − w), for the projector P on the
  * incoming fields.
  *
- * ∂_t v gains c over the quadrature weight of the end point. ∂_n q must gain the same, so ∂_t q
- * gains c times a function whose derivative is that spike. */
+ * ∂_t v gains c times a spike at the end point. ∂_n q must gain the same, so ∂_t q gains c times
+ * the lift, whose derivative is that spike. With polynomials, ∂_n q and the spike are of one degree
+ * less than v. The coupling is stable only if v has that degree too, so its surplus, by which its
+ * end value differs from the polynomial through the others, is damped. */
 #include "numerics/simulation/private.h"
 
 #include "support/base/memory.h"
 #include <string.h>
 
 const double *kestrel_face_symbol(const Equations *e) {
-
     const Points *points = e->points;
     const KestrelSpan *span = &points->spans[e->batch];
     const int n = e->sim->model->size;
