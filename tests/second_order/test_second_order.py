@@ -233,14 +233,14 @@ def test_stiff_damping_adds_no_growth_to_the_ray(kestrel, kappa1):
     assert (summary["stability"], summary["set_aside"]) == ("marginal", [])
 
 
-UNSTABLE = {"domain.geometry": "shell", "domain.range": "0.8, 6.8", "bssn.xi": "-2/3"}
+UNSTABLE = {"domain.geometry": "shell", "domain.range": "0.8, 20.8", "bssn.xi": "-2/3"}
 
 
 @pytest.mark.parametrize(
     "plugins, grid",
     [
-        ("spectral, frozen-incoming", {"spectral.points": 14, "domain.edges": 2.5}),
-        ("centered, sommerfeld", {"centered.points": 41, "domain.edges": 2.5}),
+        ("spectral, frozen-incoming", {"spectral.points": 14, "domain.edges": 4}),
+        ("centered, sommerfeld", {"centered.points": 41, "domain.edges": 4}),
     ],
 )
 def test_a_run_follows_an_eigenfunction(kestrel, plugins, grid):
