@@ -104,14 +104,13 @@ static void linearized_runs_are_the_limit_of_nonlinear_ones(void) {
     }
 }
 
-static Fixture multipole_of(const char *method, const char *keys, int subdomains) {
-    return fixture_new(
-        test_config("[run]\nplugins = kst, painleve-gullstrand, %s, frozen-incoming\n"
-                    "equations = linearized\n[domain]\ngeometry = multipole\nj = 1\n"
-                    "range = 1.9, 11.9\nsubdomains = %d\n[%s]\n%s\n[kst]\ngamma = -16\n"
-                    "z_hat = -1/4",
-                    method, subdomains, method, keys),
-        1);
+static Fixture multipole_of(const char *plugins, const char *keys, int subdomains) {
+    return fixture_new(test_config("[run]\nplugins = painleve-gullstrand, %s\n"
+                                   "equations = linearized\n[domain]\ngeometry = multipole\nj = 1\n"
+                                   "range = 1.9, 11.9\nsubdomains = %d\n%s\n[kst]\ngamma = -16\n"
+                                   "z_hat = -1/4",
+                                   plugins, subdomains, keys),
+                       1);
 }
 
 static KestrelRadial *radial_of(const Fixture *f, KestrelCoefficients *coefficients) {
@@ -160,9 +159,14 @@ static void set_state(const Fixture *f, const double *vector) {
 
 static void assembled_matrix_is_the_evolved_operator(void) {
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
-    for (int upwind = 0; upwind < 2; upwind++) {
-        g_auto(Fixture) f = multipole_of(upwind ? "upwind" : "spectral",
-                                         upwind ? "points = 11\norder = 5" : "points = 9", 3);
+    static const char *const cases[][2] = {
+        {"kst, spectral, frozen-incoming", "[spectral]\npoints = 9"},
+        {"kst, upwind, frozen-incoming", "[upwind]\npoints = 11\norder = 5"},
+        {"kst, centered, sommerfeld", "[centered]\npoints = 11"},
+        {"z4c, spectral, frozen-incoming", "[spectral]\npoints = 9"},
+        {"bssn, centered, sommerfeld", "[centered]\npoints = 11"}};
+    for (size_t k = 0; k < G_N_ELEMENTS(cases); k++) {
+        g_auto(Fixture) f = multipole_of(cases[k][0], cases[k][1], 3);
         int order = 0;
         g_autofree double *matrix = matrix_of(&f, &order);
         g_autofree double *vector = g_new(double, 2 * (size_t)order);
@@ -174,18 +178,28 @@ static void assembled_matrix_is_the_evolved_operator(void) {
         set_state(&f, vector);
         double *rate = kestrel_simulation_borrow(f.sim);
         kestrel_simulation_pass(f.sim, &(Pass){{state_of(f.sim)}, .out = rate});
+        for (size_t tile = 0; f.sim->model->enforces && tile < f.sim->volume.tiles; tile++) {
+            double *own = rate + tile * f.sim->grid->length;
+            kestrel_equations_enforce(f.sim, tile, own, own);
+        }
         set_state(&f, vector + order);
-        CU_ASSERT(largest_gap(f.count, state_of(f.sim), NULL) > 1);
-        ASSERT_NEAR(largest_gap(f.count, state_of(f.sim), rate), 0, 1e-10);
+        const double size = largest_gap(f.count, state_of(f.sim), NULL);
+        CU_ASSERT(size > 1);
+        /* A run of second order differentiates its kernel numerically. */
+        ASSERT_NEAR(largest_gap(f.count, state_of(f.sim), rate), 0,
+                    f.sim->model->twice ? 1e-8 * size : 1e-10);
     }
 }
 
 /* Every eigenvalue that does not grow by itself lies in the stable region of RK4, and the step is
  * within a factor of two of leaving it. */
 static void time_step_is_stable_and_not_timid(void) {
-    static const char *const cases[][2] = {{"spectral", "points = 12"},
-                                           {"upwind", "points = 14"},
-                                           {"upwind", "points = 14\norder = 5"}};
+    static const char *const cases[][2] = {
+        {"kst, spectral, frozen-incoming", "[spectral]\npoints = 12"},
+        {"kst, upwind, frozen-incoming", "[upwind]\npoints = 14"},
+        {"kst, upwind, frozen-incoming", "[upwind]\npoints = 14\norder = 5"},
+        {"z4c, spectral, frozen-incoming", "[spectral]\npoints = 12"},
+        {"bssn, centered, sommerfeld", "[centered]\npoints = 14"}};
     for (size_t i = 0; i < 2 * G_N_ELEMENTS(cases); i++) {
         g_auto(Fixture) f = multipole_of(cases[i / 2][0], cases[i / 2][1], 1 + (int)(i % 2));
         const double dt = kestrel_simulation_time_step(f.sim, 0, 1);

@@ -233,32 +233,6 @@ def test_stiff_damping_adds_no_growth_to_the_ray(kestrel, kappa1):
     assert (summary["stability"], summary["set_aside"]) == ("marginal", [])
 
 
-UNSTABLE = {"domain.geometry": "shell", "domain.range": "0.8, 20.8", "bssn.xi": "-2/3"}
-
-
-@pytest.mark.parametrize(
-    "plugins, grid",
-    [
-        ("spectral, frozen-incoming", {"spectral.points": 14, "domain.edges": 4}),
-        ("centered, sommerfeld", {"centered.points": 41, "domain.edges": 4}),
-    ],
-)
-def test_a_run_follows_an_eigenfunction(kestrel, plugins, grid):
-    """`modes` and `run` share one discrete operator, so only the time step parts them."""
-    multipole = {**UNSTABLE, **grid, "domain.geometry": "multipole", "domain.j": 0}
-    settings = {"run.equations": "linearized", "modes.max_points": 2, "modes.tolerance": 0.5}
-    plugins = f"bssn, kerr-schild, {plugins}"
-    mode = call(kestrel, "modes", plugins, multipole, settings, {"modes.near": "0.03, 0"})["modes"][
-        0
-    ]
-    (kestrel.folder / "out").rename(kestrel.folder / "modes")
-    start = {"mode.file": "modes/modes.h5", "run.end_time": 2, "run.output_interval": 2}
-    call(kestrel, "run", f"{plugins}, mode, energy", multipole, settings, start)
-    first, last = series(kestrel, "energy")
-    assert mode["frequency"] == 0
-    assert math.log(last / first) / 4 == pytest.approx(mode["growth_rate"], abs=1e-7)
-
-
 @pytest.mark.long
 @pytest.mark.parametrize("method", ["spectral", "centered"])
 def test_a_nonlinear_run_grows_at_the_rate_of_modes(kestrel, method):
