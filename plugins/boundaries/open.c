@@ -3,8 +3,9 @@
 
 static const KestrelParameter parameters[] = {
     {"angle", KESTREL_REAL, .fallback = "39", .range = "[15, 44]",
-     .help = "Of the ray, in degrees. A decaying mode is seen if its rate over its frequency is "
-             "below the tangent of this"},
+     .help = "Of the ray, in degrees; it is lowered where fields move with a shift that falls "
+             "quickly. A "
+             "decaying mode is seen up to 0.82 of this angle from the axis of frequencies"},
     {"length", KESTREL_REAL, .range = "(0, inf)",
      .help = "Of the ray. Eigenvalues below 6/length may not be seen. By default 10000 M"},
     {0},

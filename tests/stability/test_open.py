@@ -90,7 +90,7 @@ def test_a_ray_that_hides_the_mode_says_so(kestrel):
 @LONG
 def test_large_shells_and_a_run_reach_the_same_rate(kestrel):
     settings = {
-        "run.plugins": "kst, painleve-gullstrand, spectral, frozen-incoming, gaussian, constraints",
+        "run.plugins": "kst, painleve-gullstrand, spectral, frozen-incoming, gaussian, energy",
         "domain.geometry": "multipole",
         "domain.range": "1.9, 401.9",
         "domain.subdomains": 6,

@@ -98,7 +98,8 @@ static gboolean read_ray(KestrelModesPlan *plan, KestrelCoefficients *coefficien
         KestrelExterior exterior = {0};
         boundary->exterior(instance.section, &exterior);
         plan->open = TRUE;
-        plan->ray = (KestrelRay){kestrel_ray_find_start(coefficients, plan->upper), exterior.angle,
+        plan->ray = (KestrelRay){kestrel_ray_find_start(coefficients, plan->upper),
+                                 fmin(exterior.angle, kestrel_ray_steepest(coefficients)),
                                  exterior.length > 0 ? exterior.length : 10000 * plan->length,
                                  3 * plan->length};
         if (isnan(plan->ray.start)) {

@@ -148,6 +148,19 @@ double kestrel_pointwise_speed(const KestrelModel *model, const KestrelPointwise
     return fabs(speeds[cblas_idamax(count, speeds, 1)]);
 }
 
+double kestrel_pointwise_slowest(const KestrelModel *model, const KestrelPointwise *point,
+                                 const double normal[3]) {
+    g_autofree double *matrix = g_new(double, (size_t)model->size * model->size);
+    double speeds[KESTREL_MAX_COMPONENTS];
+    const int count = find_speeds(model, point, normal, matrix, speeds);
+    const double fastest = fabs(speeds[cblas_idamax(count, speeds, 1)]);
+    double slowest = fastest;
+    for (int i = 0; i < count; i++) {
+        slowest = fabs(speeds[i]) > 1e-9 * fastest ? fmin(slowest, fabs(speeds[i])) : slowest;
+    }
+    return slowest;
+}
+
 double kestrel_pointwise_rate(const KestrelModel *model, const KestrelPointwise *point) {
     const int n = model->size;
     g_autofree double *matrix = g_new(double, (size_t)n *n);

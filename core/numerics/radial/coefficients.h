@@ -45,7 +45,10 @@ void kestrel_pointwise_function(const KestrelModel *model, const KestrelPointwis
 /* The largest |eigenvalue| of n_k A^k. */
 double kestrel_pointwise_speed(const KestrelModel *model, const KestrelPointwise *point,
                                const double normal[3]);
-/* The same of F. */
+/* The smallest that is not zero. */
+double kestrel_pointwise_slowest(const KestrelModel *model, const KestrelPointwise *point,
+                                 const double normal[3]);
+/* The largest |eigenvalue| of F. */
 double kestrel_pointwise_rate(const KestrelModel *model, const KestrelPointwise *point);
 
 /* Whether the equations are the same after turns about the z axis, at radii within the range. */

@@ -8,6 +8,8 @@ enum { SAMPLES = 21, MOST_DOUBLINGS = 6 };
 /* The last Chebyshev coefficients, relative to the first. On the ray they grow a thousandfold. */
 static const double SMOOTH = 1e-11;
 
+static const double WIDEST_TURN = 78 * G_PI / 180;
+
 /* Elements are equal in ln(1 + ρ/width). The near ones resolve the ringing of a black hole to 1e-7,
  * until it has died away. The far ones hold slow modes alone. */
 enum { NEAR_ELEMENTS = 4, NEAR_NODES = 12, FAR_NODES = 7 };
@@ -65,6 +67,18 @@ double kestrel_ray_find_start(KestrelCoefficients *coefficients, double end) {
     return NAN;
 }
 
+double kestrel_ray_steepest(KestrelCoefficients *coefficients) {
+    static const double axis[3] = {0, 0, 1};
+    const KestrelModel *model = kestrel_coefficients_model(coefficients);
+    double speed[2];
+    for (int i = 0; i < 2; i++) {
+        const double r = (1 + i) * fmax(200 * model->scale_length, model->traits.variation_radius);
+        speed[i] =
+            kestrel_pointwise_slowest(model, kestrel_coefficients_at(coefficients, r, axis), axis);
+    }
+    return WIDEST_TURN / (1 + fmax(0, round(2 * log2(speed[0] / speed[1])) / 2));
+}
+
 static void add_element(GArray *pieces, const KestrelPiece *like, double from, double to,
                         int points) {
     KestrelPiece piece = *like;
@@ -100,16 +114,19 @@ void kestrel_ray_extend(const KestrelRay *ray, KestrelCoefficients *coefficients
     const double length = log1p(ray->length / ray->width);
     const double bend = fmin(NEAR_ELEMENTS * NEAR_STEP, length / 2);
     const int far = (int)ceil((length - bend) / FAR_STEP);
+    /* At a lower angle, ringing takes more wavelengths to die away. */
+    const int near =
+        NEAR_NODES + (int)round(CLAMP(NEAR_NODES * (WIDEST_TURN / 2 / ray->angle - 1.1), 0, 8));
     like.origin = ray->start;
     like.heading = ray->width * cexp(-I * ray->angle);
     for (int i = 0; i < NEAR_ELEMENTS; i++) {
         add_element(pieces, &like, bend * i / NEAR_ELEMENTS, bend * (i + 1) / NEAR_ELEMENTS,
-                    NEAR_NODES + ray->refinement);
+                    near + ray->refinement);
     }
     for (int i = 0; i < far; i++) {
         add_element(pieces, &like, bend + (length - bend) * i / far,
                     bend + (length - bend) * (i + 1) / far,
-                    (i ? FAR_NODES : NEAR_NODES) + ray->refinement);
+                    (i ? FAR_NODES : near) + ray->refinement);
     }
 }
 

@@ -19,6 +19,10 @@ typedef struct {
 /* A radius from which the equations can be continued: `end`, or one beyond it; or NaN. */
 double kestrel_ray_find_start(KestrelCoefficients *coefficients, double end);
 
+/* Fields whose speed falls as 1/r^p turn their continuum by p + 1 times the ray's angle. This is
+ * the largest angle that keeps it well clear of the growing modes. */
+double kestrel_ray_steepest(KestrelCoefficients *coefficients);
+
 /* Appends its elements to the KestrelPiece of a domain. The caller clears and frees their axes. */
 void kestrel_ray_extend(const KestrelRay *ray, KestrelCoefficients *coefficients,
                         const double direction[3], GArray *pieces);
