@@ -8,11 +8,27 @@ enum { SIZE = 400 };
 
 static KestrelModeBlock *block_of(int points, int fields, const double *matrix) {
     double coupling[4];
-    KestrelOperator whole = {points, fields, matrix, coupling};
+    KestrelBlockMatrix rows = {.fields = fields};
+    for (int point = 0; point < points; point++) {
+        /* Each pair of fields is a term. */
+        KestrelBlockRow *row = kestrel_block_matrix_grow(&rows);
+        for (int i = 0; i < points * fields * fields; i++) {
+            const int term = i % (fields * fields);
+            const double entry =
+                matrix[((size_t)(i / fields) * points + point) * fields + i % fields];
+            kestrel_block_row_block(row, term)[term] = 1;
+            if (entry != 0) {
+                kestrel_block_row_couple(row, term, i / (fields * fields), entry);
+            }
+        }
+    }
+    KestrelOperator whole = {&rows, coupling};
     CU_ASSERT(kestrel_operator_weigh(&whole) > 0);
     int group[8];
     CU_ASSERT_EQUAL(kestrel_operator_groups(&whole, group), 1);
-    return kestrel_mode_block_new(&whole, group, 0);
+    KestrelModeBlock *block = kestrel_mode_block_new(&whole, group, 0);
+    kestrel_block_matrix_clear(&rows);
+    return block;
 }
 
 /* Random plane rotations keep the eigenvalues, and hide them. */

@@ -130,13 +130,14 @@ static gboolean read_near(KestrelModesPlan *plan, const KestrelSection *section,
                           "needs two numbers, a rate and a frequency, but has %zu", count);
 }
 
-/* The assembled operator, or later the three arrays of a dense solve. With a split by m, the
- * factors of each subdomain, for the j that are searched, in one parity. */
+/* The three arrays of a dense solve, or the band and its factors where subdomains make one. With a
+ * split by m, the factors of each subdomain, for the j that are searched, in one parity. */
 static double bytes_at(const KestrelModesPlan *plan, int points) {
     const double size = (double)points * plan->components;
     return plan->by_m ? plan->subdomains * sizeof(double complex) *
                             pow(size * (plan->highest_j + 2) / 2, 2)
-                      : 3 * sizeof(double) * pow(size * plan->subdomains, 2);
+                      : 3 * sizeof(double) * size * size * plan->subdomains *
+                            (plan->dense ? plan->subdomains : MIN(plan->subdomains, 3));
 }
 
 static void list_resolutions(KestrelModesPlan *plan) {

@@ -9,9 +9,8 @@ static void add_real_parts(KestrelResolution *own, const KestrelModesPlan *plan,
                            const KestrelResolution *like) {
     const KestrelRadialBlock *block = &own->radial->blocks[index];
     const int fields = block->sector->fields;
-    g_autofree double *matrix = kestrel_block_matrix_dense(&block->matrix, TRUE);
     g_autofree double *coupling = g_new(double, (size_t)fields *fields);
-    KestrelOperator whole = {own->radial->points, fields, matrix, coupling};
+    KestrelOperator whole = {&block->matrix, coupling};
     kestrel_operator_weigh(&whole);
     if (like) {
         memcpy(own->group[index], like->group[index], sizeof like->group[index]);

@@ -9,22 +9,45 @@
 static const double NO_COUPLING = 1e-13;
 static const double NO_RANK = 1e-11;
 
-double kestrel_operator_weigh(KestrelOperator *whole) {
-    const size_t fields = whole->fields;
-    const size_t size = whole->points * fields;
-    g_autofree double *sums = g_new0(double, fields *size);
-    for (size_t column = 0; column < size; column++) {
-        double *restrict sum = sums + column % fields * size;
-        const double *restrict entry = whole->matrix + column * size;
-        for (size_t row = 0; row < size; row++) {
-            sum[row] += fabs(entry[row]);
+/* The columns of one point, as far as they have entries. */
+typedef struct {
+    KestrelRange rows;
+    size_t height;
+    double *entries;
+} Strip;
+
+static Strip strip_of(const KestrelBlockMatrix *matrix, int point) {
+    KestrelRange rows = {point, point + 1};
+    for (guint i = 0; i < matrix->rows->len; i++) {
+        const KestrelBlockRow *row = matrix->rows->pdata[i];
+        if (row->reads.first <= point && point < row->reads.end) {
+            rows = (KestrelRange){MIN(rows.first, row->changes.first),
+                                  MAX(rows.end, row->changes.end)};
         }
     }
+    return (Strip){
+        rows, (size_t)(rows.end - rows.first) * matrix->fields,
+        kestrel_block_matrix_extract(
+            matrix, (KestrelWindow){rows, {point, point + 1}, {0, matrix->fields}}, TRUE)};
+}
+
+double kestrel_operator_weigh(KestrelOperator *whole) {
+    const size_t fields = whole->matrix->fields;
+    const int points = whole->matrix->points;
     memset(whole->coupling, 0, sizeof(double) * fields * fields);
-    for (size_t i = 0; i < fields * size; i++) {
-        whole->coupling[i / size * fields + i % fields] += sums[i] / whole->points;
+    for (int point = 0; point < points; point++) {
+        const Strip strip = strip_of(whole->matrix, point);
+        for (size_t column = 0; column < fields; column++) {
+            for (size_t row = 0; row < strip.height; row += fields) {
+                for (size_t a = 0; a < fields; a++) {
+                    whole->coupling[column * fields + a] +=
+                        fabs(strip.entries[column * strip.height + row + a]) / points;
+                }
+            }
+        }
+        g_free(strip.entries);
     }
-    const int count = whole->fields * whole->fields;
+    const int count = (int)(fields * fields);
     return isfinite(cblas_dasum(count, whole->coupling, 1))
                ? whole->coupling[cblas_idamax(count, whole->coupling, 1)]
                : NAN;
@@ -46,7 +69,7 @@ static void join_group(int fields, const double *coupling, double least, int fir
 }
 
 int kestrel_operator_groups(const KestrelOperator *whole, int *group) {
-    const int fields = whole->fields;
+    const int fields = whole->matrix->fields;
     const double *coupling = whole->coupling;
     const double least = NO_COUPLING * coupling[cblas_idamax(fields * fields, coupling, 1)];
     for (int a = 0; a < fields; a++) {
@@ -70,7 +93,7 @@ static void choose_weights(KestrelModeBlock *block, const KestrelOperator *whole
     g_autofree double *own = g_new(double, (size_t)members *members);
     for (int b = 0; b < members; b++) {
         for (int a = 0; a < members; a++) {
-            own[b * members + a] = coupling[block->field[b] * whole->fields + block->field[a]];
+            own[b * members + a] = coupling[block->field[b] * block->fields + block->field[a]];
         }
     }
     /* With a diagonal, a field that nothing depends on is not scaled without end. */
@@ -84,16 +107,13 @@ static void choose_weights(KestrelModeBlock *block, const KestrelOperator *whole
     LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'S', members, own, members, &low, &high, block->weight);
 }
 
-/* The members' entries of one column, at `count` points from `first` on. */
-static void gather(const KestrelModeBlock *block, const KestrelOperator *whole, int column,
-                   int first, int count, double *out) {
+/* The members' entries of one member's column, at `count` points of an array of all fields. */
+static void gather(const KestrelModeBlock *block, const double *entry, int member, size_t count,
+                   double *out) {
     const int members = block->members;
-    const size_t source =
-        (size_t)(column / members) * block->fields + block->field[column % members];
-    const double *entry = whole->matrix + (source * block->points + first) * block->fields;
     for (int a = 0; a < members; a++) {
-        const double scale = block->weight[column % members] / block->weight[a];
-        for (size_t point = 0; point < (size_t)count; point++) {
+        const double scale = block->weight[member] / block->weight[a];
+        for (size_t point = 0; point < count; point++) {
             out[point * members + a] = scale * entry[point * block->fields + block->field[a]];
         }
     }
@@ -108,14 +128,21 @@ static void find_free(KestrelModeBlock *block, const KestrelOperator *whole, int
     g_autofree double *rows = g_new(double, (size_t)members *size);
     g_autofree double *singular = g_new(double, 2 * (size_t)members);
     double *basis = block->end[end] = g_new(double, (size_t)members *members);
+    const int point = end * (block->points - 1);
+    g_autofree double *entries = kestrel_block_matrix_extract(
+        whole->matrix, (KestrelWindow){{point, point + 1}, {0, block->points}, {0, block->fields}},
+        TRUE);
     for (int column = 0; column < size; column++) {
-        gather(block, whole, column, end * (block->points - 1), 1, rows + (size_t)column * members);
+        const size_t source =
+            (size_t)(column / members) * block->fields + block->field[column % members];
+        gather(block, entries + source * block->fields, column % members, 1,
+               rows + (size_t)column * members);
     }
     const gboolean solved =
         LAPACKE_dgesvd(LAPACK_COL_MAJOR, 'A', 'N', members, size, rows, members, singular, basis,
                        members, NULL, 1, singular + members) == 0;
     const double typical =
-        whole->coupling[cblas_idamax(whole->fields * whole->fields, whole->coupling, 1)];
+        whole->coupling[cblas_idamax(block->fields * block->fields, whole->coupling, 1)];
     block->free[end] = members;
     while (solved && block->free[end] > 0 &&
            singular[block->free[end] - 1] <= NO_RANK * MAX(singular[0], typical)) {
@@ -126,29 +153,35 @@ static void find_free(KestrelModeBlock *block, const KestrelOperator *whole, int
     }
 }
 
-/* One column of the block. `scratch` has room for two columns of the members. */
-static void find_column(const KestrelModeBlock *block, const KestrelOperator *whole, int column,
+/* The first unknown of the block at a point, or beyond the last. */
+static int unknown_at(const KestrelModeBlock *block, int point) {
+    return point == 0 ? 0 : MIN(block->free[0] + (point - 1) * block->members, block->size);
+}
+
+/* A column of the block, at the points of its strip. `scratch` has room for twice the members
+ * there.
+ */
+static void find_column(const KestrelModeBlock *block, const Strip *strip, int point, int which,
                         double *scratch, double *out) {
     const int members = block->members;
-    const int size = block->points * members;
-    const int inside = size - 2 * members;
-    const int within = column - block->free[0];
-    if (within >= 0 && within < inside) {
-        gather(block, whole, members + within, 0, block->points, scratch);
-    } else {
-        const int end = within >= 0;
-        const double *combination = block->end[end] + (end ? within - inside : column) * members;
-        memset(scratch, 0, sizeof(double) * size);
-        for (int a = 0; a < members; a++) {
-            gather(block, whole, end * (size - members) + a, 0, block->points, scratch + size);
-            cblas_daxpy(size, combination[a], scratch + size, 1, scratch, 1);
-        }
+    const int count = strip->rows.end - strip->rows.first;
+    const double *combination =
+        point == 0 || point == block->points - 1 ? block->end[point > 0] + which * members : NULL;
+    memset(scratch, 0, sizeof(double) * count * members);
+    for (int a = combination ? 0 : which; a < (combination ? members : which + 1); a++) {
+        gather(block, strip->entries + block->field[a] * strip->height, a, count,
+               scratch + count * members);
+        cblas_daxpy(count * members, combination ? combination[a] : 1, scratch + count * members, 1,
+                    scratch, 1);
     }
-    memcpy(out + block->free[0], scratch + members, sizeof(double) * inside);
-    for (int end = 0; end < 2; end++) {
-        cblas_dgemv(CblasColMajor, CblasTrans, members, block->free[end], 1, block->end[end],
-                    members, scratch + end * (size - members), 1, 0,
-                    out + end * (block->free[0] + inside), 1);
+    for (int row = strip->rows.first; row < strip->rows.end; row++, scratch += members) {
+        if (row > 0 && row < block->points - 1) {
+            out = mempcpy(out, scratch, sizeof(double) * members);
+        } else {
+            cblas_dgemv(CblasColMajor, CblasTrans, members, block->free[row > 0], 1,
+                        block->end[row > 0], members, scratch, 1, 0, out, 1);
+            out += block->free[row > 0];
+        }
     }
 }
 
@@ -158,36 +191,42 @@ static void compress(KestrelModeBlock *block, const KestrelOperator *whole) {
     double *values = scratch + 2 * size;
     block->start = g_new0(size_t, block->size + 1);
     size_t room = 0;
-    for (int column = 0; column < block->size; column++) {
-        const size_t first = block->start[column];
-        if (first + size > room) {
-            room = 2 * room + 64 * size;
-            block->row = g_renew(int, block->row, room);
-            block->entry = g_renew(double, block->entry, room);
+    for (int point = 0, column = 0; point < block->points; point++) {
+        const Strip strip = strip_of(whole->matrix, point);
+        const int top = unknown_at(block, strip.rows.first);
+        const int height = unknown_at(block, strip.rows.end) - top;
+        for (int which = 0; column < unknown_at(block, point + 1); which++, column++) {
+            const size_t first = block->start[column];
+            if (first + height >= room) {
+                room = 2 * room + 64 * (size_t)height;
+                block->row = g_renew(int, block->row, room);
+                block->entry = g_renew(double, block->entry, room);
+            }
+            find_column(block, &strip, point, which, scratch, values);
+            size_t next = first;
+            for (int row = 0; row < height; row++) {
+                block->row[next] = top + row;
+                block->entry[next] = values[row];
+                next += values[row] != 0;
+            }
+            block->start[column + 1] = next;
+            block->norm = fmax(block->norm, cblas_dasum(height, values, 1));
+            if (next > first) {
+                const int reach = MAX(column - block->row[first], block->row[next - 1] - column);
+                block->bandwidth = MAX(block->bandwidth, reach);
+            }
         }
-        find_column(block, whole, column, scratch, values);
-        size_t next = first;
-        for (int row = 0; row < block->size; row++) {
-            block->row[next] = row;
-            block->entry[next] = values[row];
-            next += values[row] != 0;
-        }
-        block->start[column + 1] = next;
-        block->norm = fmax(block->norm, cblas_dasum(block->size, values, 1));
-        if (next > first) {
-            const int reach = MAX(column - block->row[first], block->row[next - 1] - column);
-            block->bandwidth = MAX(block->bandwidth, reach);
-        }
+        g_free(strip.entries);
     }
 }
 
 KestrelModeBlock *kestrel_mode_block_new(const KestrelOperator *whole, const int *group,
                                          int which) {
     KestrelModeBlock *block = g_new0(KestrelModeBlock, 1);
-    block->points = whole->points;
-    block->fields = whole->fields;
-    block->field = g_new0(int, whole->fields);
-    for (int a = 0; a < whole->fields; a++) {
+    block->points = whole->matrix->points;
+    block->fields = whole->matrix->fields;
+    block->field = g_new0(int, block->fields);
+    for (int a = 0; a < block->fields; a++) {
         if (group[a] == which) {
             block->field[block->members++] = a;
         }

@@ -2,13 +2,11 @@
 #ifndef KESTREL_EIGEN_BLOCK_H
 #define KESTREL_EIGEN_BLOCK_H
 
-#include "support/base/complex.h"
-#include <glib.h>
+#include "numerics/eigen/block-matrix.h"
 
-/* A column-major operator on unknowns [point][field]. */
+/* A matrix whose entries are real. */
 typedef struct {
-    int points, fields;
-    const double *matrix;
+    const KestrelBlockMatrix *matrix;
     double *coupling; /* room for fields × fields numbers */
 } KestrelOperator;
 

@@ -1,6 +1,7 @@
 #include "numerics/eigen/half-plane.h"
 
 #include "numerics/eigen/subspace.h"
+#include "support/base/memory.h"
 #include <cblas.h>
 #include <float.h>
 #include <lapacke.h>
@@ -88,6 +89,9 @@ static gboolean deepen(KestrelSpectrum *spectrum) {
     KestrelSubspace subspace = {0};
     if (plane->wanted == 0 ||
         !kestrel_subspace_find(&subspace, plane->block, plane->unit, plane->wanted)) {
+        if (!kestrel_memory_check(3 * sizeof(double) * pow(plane->block->size, 2), 1, "", NULL)) {
+            return spectrum->failed = TRUE;
+        }
         subspace = (KestrelSubspace){plane->block->size, NULL,
                                      kestrel_mode_block_dense(plane->block), 0, -INFINITY};
     }

@@ -6,20 +6,23 @@
 #include <math.h>
 #include <string.h>
 
-/* Dense factors are padded with the identity to a multiple of this. */
 enum { PANEL = 8 };
-/* Starting on a banded column takes about as long as this many entries. */
-enum { COLUMN_OVERHEAD = 100 };
+
+/* Columns of the banded factors of σ − L. The row exchanges among them have been made. */
+typedef struct {
+    int top, end; /* the rows that hold any of their entries */
+    double *entries;
+} Panel;
 
 struct KestrelPropagator {
     int size, padded;
-    int band; /* 0 if the factors are dense */
     double sigma;
     int power;
-    double entries;  /* that one solve goes through */
-    double *factors; /* LU of σ − L */
+    double cost;
+    double *matrix; /* if L has no band, a power of C, which `repeats` makes E */
+    int repeats;
+    Panel *panels;
     lapack_int *pivots;
-    int (*reach)[2]; /* of each banded column's entries, above and below the diagonal */
     double *scratch;
 };
 
@@ -48,77 +51,123 @@ static double spectral_radius(const KestrelModeBlock *block, double *vector) {
     return growth;
 }
 
-static gboolean factorize(KestrelPropagator *propagator, const KestrelModeBlock *block) {
-    const int band = propagator->band;
-    const int n = band ? block->size : propagator->padded;
-    const int rows = band ? 3 * band + 1 : n;
-    propagator->factors = kestrel_doubles_new((size_t)rows * n);
-    propagator->pivots = g_new(lapack_int, n);
+/* σ − L, continued by σ up to n rows. The entry (row, column) goes to first[row + column × stride].
+ */
+static void fill_shifted(const KestrelPropagator *propagator, const KestrelModeBlock *block, int n,
+                         double *first, size_t stride) {
     for (int column = 0; column < n; column++) {
-        double *diagonal = propagator->factors + (size_t)column * rows + (band ? 2 * band : column);
-        *diagonal = propagator->sigma;
+        first[column * stride + column] = propagator->sigma;
         for (size_t i = block->start[MIN(column, block->size)];
              column < block->size && i < block->start[column + 1]; i++) {
-            diagonal[block->row[i] - column] -= block->entry[i];
+            first[column * stride + block->row[i]] -= block->entry[i];
         }
     }
-    if (!band) {
-        return LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, propagator->factors, n,
-                                   propagator->pivots) == 0;
+}
+
+/* Squaring runs at the processor's peak, while a solve waits for memory. */
+static gboolean square(KestrelPropagator *propagator, const KestrelModeBlock *block) {
+    const int n = block->size;
+    const size_t count = (size_t)n * n;
+    g_autofree double *other = g_new0(double, count);
+    propagator->matrix = g_new0(double, count);
+    fill_shifted(propagator, block, n, propagator->matrix, n);
+    if (LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, propagator->matrix, n, propagator->pivots) !=
+        0) {
+        return FALSE;
     }
-    return LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, n, n, band, band, propagator->factors, rows,
-                               propagator->pivots) == 0;
+    LAPACKE_dgetri_work(LAPACK_COL_MAJOR, n, propagator->matrix, n, propagator->pivots, other,
+                        MIN(n, 64) * n);
+    for (size_t i = 0; i < count; i++) {
+        propagator->matrix[i] *= 2 * propagator->sigma;
+    }
+    cblas_daxpy(n, -1, &(double){1}, 0, propagator->matrix, n + 1);
+    /* A squaring costs as much as n/300 products with a vector, in each of Arnoldi's steps. */
+    const int squarings = (int)fmax(0, round(log2(propagator->power / fmax(1, n / 300.0))));
+    for (int i = 0; i < squarings; i++) {
+        double *factor = propagator->matrix;
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, n, n, 1, factor, n, factor, n, 0,
+                    other, n);
+        propagator->matrix = other;
+        other = factor;
+    }
+    propagator->repeats = (int)round(ldexp(propagator->power, -squarings));
+    propagator->power = (int)ldexp(propagator->repeats, squarings);
+    propagator->cost = (double)count * propagator->repeats;
+    return TRUE;
 }
 
 /* Subdomains and row exchanges fill only a part of the band. */
-static void measure_columns(KestrelPropagator *propagator) {
-    const int band = propagator->band;
-    propagator->reach = g_malloc0_n(propagator->size, sizeof *propagator->reach);
-    propagator->entries = 0;
-    for (int column = 0; column < propagator->size; column++) {
-        const double *diagonal = propagator->factors + (size_t)column * (3 * band + 1) + 2 * band;
-        int above = MIN(2 * band, column);
-        int below = MIN(band, propagator->size - 1 - column);
-        while (above > 0 && diagonal[-above] == 0) {
-            above--;
+static Panel cut_panel(const KestrelPropagator *propagator, const double *origin, int band,
+                       int first) {
+    const size_t stride = 3 * (size_t)band;
+    Panel panel = {first, first + PANEL};
+    for (int column = first; column < first + PANEL; column++) {
+        panel.end = MAX(panel.end, propagator->pivots[column]);
+        for (int row = MAX(0, column - 2 * band); row < MIN(propagator->padded, column + band + 1);
+             row++) {
+            panel.top = origin[column * stride + row] != 0 ? MIN(panel.top, row) : panel.top;
+            panel.end = origin[column * stride + row] != 0 ? MAX(panel.end, row + 1) : panel.end;
         }
-        while (below > 0 && diagonal[below] == 0) {
-            below--;
-        }
-        propagator->reach[column][0] = above;
-        propagator->reach[column][1] = below;
-        propagator->entries += above + below + COLUMN_OVERHEAD;
     }
+    panel.top -= panel.top % PANEL;
+    panel.end += (PANEL - panel.end % PANEL) % PANEL;
+    const int height = panel.end - panel.top;
+    panel.entries = kestrel_doubles_new((size_t)PANEL * height);
+    for (int k = 0, column = first; k < PANEL; k++, column++) {
+        const int top = MAX(panel.top, column - 2 * band);
+        cblas_dcopy(MIN(panel.end, column + band + 1) - top, origin + column * stride + top, 1,
+                    panel.entries + k * height + top - panel.top, 1);
+        cblas_dswap(k, panel.entries + column - panel.top, height,
+                    panel.entries + propagator->pivots[column] - 1 - panel.top, height);
+    }
+    return panel;
+}
+
+static gboolean factorize(KestrelPropagator *propagator, const KestrelModeBlock *block) {
+    const int band = MAX(1, block->bandwidth);
+    const int n = propagator->padded;
+    g_autofree double *factors = g_new0(double, (size_t)(3 * band + 1) * n);
+    fill_shifted(propagator, block, n, factors + 2 * band, 3 * (size_t)band);
+    if (LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, n, n, band, band, factors, 3 * band + 1,
+                            propagator->pivots) != 0) {
+        return FALSE;
+    }
+    propagator->panels = g_new(Panel, n / PANEL);
+    for (int i = 0; i < n / PANEL; i++) {
+        const Panel panel = propagator->panels[i] =
+            cut_panel(propagator, factors + 2 * band, band, i * PANEL);
+        propagator->cost += (double)propagator->power * PANEL * (panel.end - panel.top + 4 * PANEL);
+    }
+    return TRUE;
 }
 
 KestrelPropagator *kestrel_propagator_new(const KestrelModeBlock *block, double unit) {
     g_autoptr(KestrelPropagator) propagator = g_new0(KestrelPropagator, 1);
     propagator->size = block->size;
-    propagator->band = 3 * block->bandwidth < block->size ? MAX(1, block->bandwidth) : 0;
     propagator->padded = (block->size + PANEL - 1) / PANEL * PANEL;
     propagator->scratch = kestrel_doubles_new(propagator->padded);
+    propagator->pivots = g_new(lapack_int, propagator->padded);
     /* C spreads frequencies up to σ faithfully, and crowds higher ones toward the unit circle. The
      * geometric mean of the slowest and the fastest scale balances the two. */
     propagator->sigma =
         fmax(4 * unit, 1.3 * sqrt(unit * spectral_radius(block, propagator->scratch)));
-    propagator->power = (int)fmin(ceil(0.4 * propagator->sigma / unit), 1e4);
-    if (!factorize(propagator, block)) {
-        return NULL;
-    }
-    propagator->entries = (double)block->size * block->size;
-    if (propagator->band) {
-        measure_columns(propagator);
-    }
-    return g_steal_pointer(&propagator);
+    const gboolean banded = 3 * block->bandwidth < block->size;
+    /* Where solves are dear, more steps of Arnoldi's method in place of them cost less. */
+    const double solves = 0.4 * propagator->sigma / unit;
+    propagator->power = (int)fmin(ceil(banded ? fmin(solves, 10 + solves / 2) : solves), 1e4);
+    return (banded ? factorize : square)(propagator, block) ? g_steal_pointer(&propagator) : NULL;
 }
 
 void kestrel_propagator_free(KestrelPropagator *propagator) {
     if (!propagator) {
         return;
     }
-    kestrel_doubles_free(propagator->factors);
+    for (int i = 0; propagator->panels && i < propagator->padded / PANEL; i++) {
+        kestrel_doubles_free(propagator->panels[i].entries);
+    }
+    g_free(propagator->panels);
+    g_free(propagator->matrix);
     g_free(propagator->pivots);
-    g_free(propagator->reach);
     kestrel_doubles_free(propagator->scratch);
     g_free(propagator);
 }
@@ -143,72 +192,60 @@ static inline void eliminate(size_t n, const double *restrict panel, const doubl
     }
 }
 
-/* What dgetrs does after its row exchanges. Most of the time of `modes` is spent here, and for one
- * right side OpenBLAS takes twice as long. */
-FOR_EACH_PROCESSOR static void substitute(size_t n, const double *factors, double *x) {
-    for (size_t first = 0; first < n; first += PANEL) {
-        const double *panel = factors + first * n;
+/* What dgbtrs does. With many subdomains, most of the time of `modes` is spent here, and OpenBLAS
+ * takes several times as long. */
+FOR_EACH_PROCESSOR static void substitute(const KestrelPropagator *propagator, double *x) {
+    for (int first = 0; first < propagator->padded; first += PANEL) {
+        const Panel *panel = &propagator->panels[first / PANEL];
+        const size_t n = panel->end - panel->top;
+        const size_t own = first - panel->top;
+        double *y = x + panel->top;
+        for (int row = first; row < first + PANEL; row++) {
+            const double value = x[propagator->pivots[row] - 1];
+            x[propagator->pivots[row] - 1] = x[row];
+            x[row] = value;
+        }
         for (size_t row = 1; row < PANEL; row++) {
             for (size_t k = 0; k < row; k++) {
-                x[first + row] -= panel[k * n + first + row] * x[first + k];
+                y[own + row] -= panel->entries[k * n + own + row] * y[own + k];
             }
         }
-        eliminate(n, panel, x + first, first + PANEL, n, x);
+        eliminate(n, panel->entries, y + own, own + PANEL, n, y);
     }
-    for (size_t end = n; end > 0; end -= PANEL) {
-        const size_t first = end - PANEL;
-        const double *panel = factors + first * n;
+    for (int first = propagator->padded - PANEL; first >= 0; first -= PANEL) {
+        const Panel *panel = &propagator->panels[first / PANEL];
+        const size_t n = panel->end - panel->top;
+        const size_t own = first - panel->top;
+        double *y = x + panel->top;
         for (size_t row = PANEL; row-- > 0;) {
             for (size_t k = PANEL - 1; k > row; k--) {
-                x[first + row] -= panel[k * n + first + row] * x[first + k];
+                y[own + row] -= panel->entries[k * n + own + row] * y[own + k];
             }
-            x[first + row] *= 1 / panel[row * n + first + row];
+            y[own + row] *= 1 / panel->entries[row * n + own + row];
         }
-        eliminate(n, panel, x + first, 0, first, x);
-    }
-}
-
-/* Likewise for dgbtrs, which exchanges rows as it goes. */
-FOR_EACH_PROCESSOR static void substitute_banded(const KestrelPropagator *propagator,
-                                                 double *restrict x) {
-    const size_t rows = 3 * propagator->band + 1;
-    const double *restrict diagonals = propagator->factors + 2 * propagator->band;
-    for (int column = 0; column < propagator->size; column++) {
-        const double *diagonal = diagonals + column * rows;
-        const double known = x[propagator->pivots[column] - 1];
-        x[propagator->pivots[column] - 1] = x[column];
-        x[column] = known;
-        for (int k = 1, last = propagator->reach[column][1]; k <= last; k++) {
-            x[column + k] -= diagonal[k] * known;
-        }
-    }
-    for (int column = propagator->size - 1; column >= 0; column--) {
-        const double *diagonal = diagonals + column * rows;
-        const double known = x[column] /= *diagonal;
-        for (int k = -propagator->reach[column][0]; k < 0; k++) {
-            x[column + k] -= diagonal[k] * known;
-        }
+        eliminate(n, panel->entries, y + own, 0, own, y);
     }
 }
 
 /* C = 2σ (σ − L)⁻¹ − 1 */
 void kestrel_propagator_apply(KestrelPropagator *propagator, double *vector) {
     const int n = propagator->size;
-    double *solved = propagator->scratch;
-    for (int step = 0; step < propagator->power; step++) {
-        memcpy(solved, vector, sizeof(double) * n);
-        if (propagator->band) {
-            substitute_banded(propagator, solved);
+    double *copy = propagator->scratch;
+    for (int step = 0; step < (propagator->matrix ? propagator->repeats : propagator->power);
+         step++) {
+        memcpy(copy, vector, sizeof(double) * n);
+        if (propagator->matrix) {
+            cblas_dgemv(CblasColMajor, CblasNoTrans, n, n, 1, propagator->matrix, n, copy, 1, 0,
+                        vector, 1);
         } else {
-            LAPACKE_dlaswp_work(LAPACK_COL_MAJOR, 1, solved, n, 1, n, propagator->pivots, 1);
-            substitute(propagator->padded, propagator->factors, solved);
+            substitute(propagator, copy);
+            cblas_daxpby(n, 2 * propagator->sigma, copy, 1, -1, vector, 1);
         }
-        cblas_daxpby(n, 2 * propagator->sigma, solved, 1, -1, vector, 1);
     }
 }
 
 double kestrel_propagator_cost(const KestrelPropagator *propagator) {
-    return propagator->entries * propagator->power;
+    return propagator->cost;
 }
 
 /* |σ + λ| <= c |σ − λ| is a disc in the left half plane. This is its right end. */
