@@ -26,6 +26,15 @@ static inline void fixture_clear(Fixture *fixture) {
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Fixture, fixture_clear)
 
+/* For each batch in its order. */
+static inline void differentiate_in_turn(const KestrelGrid *grid, const double *u, size_t batch,
+                                         const KestrelGridWork *work) {
+    if (batch % grid->partition.batches_per_slab == 0) {
+        kestrel_grid_load(grid, u, (int)(batch / grid->partition.batches_per_slab), work);
+    }
+    kestrel_grid_differentiate(grid, u, batch, work);
+}
+
 /* The largest |a − b|, or |a| without b. NaN if any is. */
 static inline double largest_gap(size_t count, const double *a, const double *b) {
     double gap = 0;

@@ -92,6 +92,31 @@ static void threads_change_no_bit(void) {
     }
 }
 
+static void each_ring_of_a_shell_can_have_a_thread(void) {
+    static const char *const kinds[] = {
+        "kst, spectral\n", "kst, spectral\nequations = linearized\n", "z4c, centered\n"};
+    for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
+        Fixture f[2];
+        Outcome outcome[2];
+        for (int many = 0; many < 2; many++) {
+            f[many] = fixture_new(
+                test_config(
+                    "[run]\nplugins = kerr-schild, frozen-incoming, gaussian, constraints, %s"
+                    "[domain]\ngeometry = shell\nrange = 1.8, 9\n[kerr-schild]\nspin = 0.3\n"
+                    "[spectral]\npoints = 32, 8, 15\n[centered]\npoints = 32, 8, 15",
+                    kinds[i]),
+                many ? 32 : 1);
+            outcome[many] = evolve(&f[many]);
+        }
+        CU_ASSERT(f[1].sim->threads == 32 && f[1].sim->volume.batches == 32 && f[1].sim->slabs);
+        assert_alike(&f[0], &outcome[0], &outcome[1], 0, 0);
+        for (int many = 0; many < 2; many++) {
+            outcome_clear(&outcome[many]);
+            fixture_clear(&f[many]);
+        }
+    }
+}
+
 static void linearized_runs_are_the_limit_of_nonlinear_ones(void) {
     for (size_t i = 0; i / 2 <= LONG_LINE; i++) {
         const char *kst = i % 2 ? UNPHYSICAL : PHYSICAL;
@@ -177,7 +202,7 @@ static void assembled_matrix_is_the_evolved_operator(void) {
                     vector + order, 1);
         set_state(&f, vector);
         double *rate = kestrel_simulation_borrow(f.sim);
-        kestrel_simulation_pass(f.sim, &(Pass){{state_of(f.sim)}, .out = rate});
+        kestrel_simulation_pass(f.sim, &(Pass){state_of(f.sim), .out = rate});
         for (size_t tile = 0; f.sim->model->enforces && tile < f.sim->volume.tiles; tile++) {
             double *own = rate + tile * f.sim->grid->length;
             kestrel_equations_enforce(f.sim, tile, own, own);
@@ -246,6 +271,7 @@ static void derived_speeds_and_complex_kernels_agree(void) {
 int main(void) {
     static const Test tests[] = {TEST(instruction_sets_agree),
                                  TEST(threads_change_no_bit),
+                                 TEST(each_ring_of_a_shell_can_have_a_thread),
                                  TEST(linearized_runs_are_the_limit_of_nonlinear_ones),
                                  TEST(assembled_matrix_is_the_evolved_operator),
                                  TEST(time_step_is_stable_and_not_timid),

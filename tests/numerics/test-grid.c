@@ -48,13 +48,13 @@ static void fill(const Fixture *f, Function function, double *u) {
 static double gradient_error(const Fixture *f, Function function) {
     const KestrelGrid *grid = f->sim->grid;
     const KestrelGridWork *work = &f->sim->work->grid;
-    const KestrelGridInput input = {state_of(f->sim)};
-    fill(f, function, input.u);
-    kestrel_grid_prepare(grid, &input, work);
+    double *u = state_of(f->sim);
+    fill(f, function, u);
+    kestrel_grid_prepare(grid, u, work);
     double error = 0;
     for (size_t batch = 0; batch < f->sim->volume.batches; batch++) {
         const KestrelSpan span = f->sim->volume.spans[batch];
-        kestrel_grid_differentiate(grid, &input, batch, work);
+        differentiate_in_turn(grid, u, batch, work);
         for (size_t i = 0; i < span.tiles * grid->length; i++) {
             int index[3];
             double x[3];
@@ -184,12 +184,11 @@ static void filter_keeps_low_j_and_removes_high_j(void) {
     for (int high = 0; high < 2; high++) {
         fill(&f, high ? quartic_tensor : cubic_tensor, before);
         for (size_t ring = 0; ring < 8; ring++) {
-            kestrel_shell.put(grid, ring, before + 15 * ring * grid->length,
-                              f.sim->work->grid.scratch);
+            kestrel_shell.put(grid, ring, before + 15 * ring * grid->length, &f.sim->work->grid);
         }
+        kestrel_grid_project(grid, 0, &f.sim->work->grid);
         for (size_t ring = 0; ring < 8; ring++) {
-            kestrel_shell.take(grid, ring, f.sim->work->grid.scratch,
-                               after + 15 * ring * grid->length);
+            kestrel_shell.take(grid, ring, &f.sim->work->grid, after + 15 * ring * grid->length);
         }
         CU_ASSERT(largest_gap(f.count, before, NULL) > 0.5);
         ASSERT_NEAR(largest_gap(f.count, after, high ? NULL : before), 0, 1e-12);

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from conftest import EXAMPLES, column, mpirun, needs_mpi
 
-ORDERS = {"rk4": 4, "ssp-rk3": 3, "low-storage-rk4": 4, "dormand-prince": 5}
+ORDERS = {"rk4": 4, "ssp-rk3": 3, "ssp-rk4": 4, "low-storage-rk4": 4, "dormand-prince": 5}
 GAUGE_WAVE = EXAMPLES / "apples" / "gauge-wave-harmonic.ini"
 HOLE = EXAMPLES / "schwarzschild.ini"
 WAVE = "generalized-harmonic, gauge-wave, spectral, periodic, error"
@@ -62,6 +62,31 @@ def test_low_storage_takes_a_longer_step_in_no_more_memory(kestrel):
     assert low["memory_bytes"] <= usual["memory_bytes"]
     both = {"run.plugins": parts + ", rk4, ssp-rk3"}
     assert "keep one" in kestrel("check", HOLE, settings=both, code=2).stderr
+
+
+@pytest.mark.parametrize("gamma", [-16, 0])
+def test_an_elongated_stepper_takes_the_step_that_the_spectrum_allows(kestrel, gamma):
+    """With γ = −16 the fastest eigenvalues are real, and with γ = 0 they are not."""
+    plugins = "kst, painleve-gullstrand, spectral, frozen-incoming, ssp-rk4"
+    settings = {
+        "run.plugins": plugins,
+        "kst.gamma": gamma,
+        "modes.j": "0, 4",
+        "modes.max_points": 2,
+    }
+    step = kestrel.json("check", HOLE, settings=settings)["time_step"]
+    kestrel("modes", HOLE, "-o", "out", settings={**settings, "modes.solver": "dense"})
+    table = kestrel.folder / "out" / "spectrum.csv"
+    points, rate, frequency = (
+        np.array(column(table, key)) for key in ("points", "growth_rate", "frequency")
+    )
+    values = (np.minimum(rate, 0) + 1j * frequency)[points == 24]
+
+    def growth(length):
+        five = (1 + length * values / 6) ** 5
+        return max(abs(1 / 25 + 18 / 25 * five + 6 / 25 * five**2))
+
+    assert growth(step) <= 1 + 1e-12 < growth(2 * step)
 
 
 @pytest.mark.parametrize("points", [21, 31, 41, 51])

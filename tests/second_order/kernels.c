@@ -193,7 +193,7 @@ static double second_derivative_error(const char *plugins, const char *sections)
     double error = 0;
     for (size_t batch = 0; batch < f.sim->volume.batches; batch++) {
         const KestrelSpan span = f.sim->volume.spans[batch];
-        kestrel_grid_differentiate(grid, &(KestrelGridInput){state_of(f.sim)}, batch, work);
+        differentiate_in_turn(grid, state_of(f.sim), batch, work);
         const double *exact = core_tile(&f.sim->volume, FIELD_SECOND, span.first);
         for (size_t i = 0; i < span.tiles * length; i++) {
             const double *live = kestrel_grid_live(grid, span.first + i / length);

@@ -15,6 +15,9 @@ typedef struct {
     double radius;
     double a[KESTREL_MAX_STAGES][KESTREL_MAX_STAGES];
     double b[KESTREL_MAX_STAGES];
+    /* Whether it is stable much further along the negative real axis. The core then also finds how
+     * far from that axis the eigenvalues lie, and takes the longest step that they allow. */
+    gboolean elongated;
 } KestrelTableau;
 
 typedef struct {

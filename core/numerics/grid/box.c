@@ -151,17 +151,17 @@ static void differentiate_twice(const KestrelGrid *grid, const double *u, Kestre
     }
 }
 
-static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
+static void differentiate(const KestrelGrid *grid, const double *u, size_t batch,
                           const KestrelGridWork *work) {
     const KestrelSpan span = kestrel_partition_batch(&grid->partition, batch);
     for (int axis = 0; axis < 3; axis++) {
         for (size_t t = 0; grid->axes.varies[axis] && t < (size_t)span.tiles; t++) {
             const KestrelAxisTile tile = tile_along(grid, axis, span.first, t);
-            kestrel_grid_differentiate_along(grid, input, &tile, axis, work);
+            kestrel_grid_differentiate_along(grid, u, &tile, axis, work);
         }
     }
     if (grid->twice) {
-        differentiate_twice(grid, input->u, span, work);
+        differentiate_twice(grid, u, span, work);
     }
 }
 

@@ -6,7 +6,6 @@
 #include <kestrel/registry.h>
 
 typedef struct KestrelGrid KestrelGrid;
-typedef struct KestrelGridInput KestrelGridInput;
 typedef struct KestrelGridWork KestrelGridWork;
 
 /* How the points lie in tiles. */
@@ -36,7 +35,7 @@ typedef struct {
     /* Completes the shape from `points`, and cuts it into pieces, slabs and batches. */
     gboolean (*cut)(KestrelGrid *grid, const gint64 *points, size_t count, GError **error);
     /* Fills work->gradient, work->jump, work->damping and work->second. */
-    void (*differentiate)(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
+    void (*differentiate)(const KestrelGrid *grid, const double *u, size_t batch,
                           const KestrelGridWork *work);
 
     /* The rest is for a radial geometry. `build` sets grid->angles and grid->scratch. */
@@ -47,9 +46,17 @@ typedef struct {
     double (*frame)(const KestrelGrid *grid, size_t angle, double frame[3][3]);
     double (*angle)(const KestrelGrid *grid, int axis, int index);
     /* To project a slab on the fields that are kept: put in each of its batches, and then take each
-     * out. Both go in order. */
-    void (*put)(const KestrelGrid *grid, size_t batch, const double *in, double *scratch);
-    void (*take)(const KestrelGrid *grid, size_t batch, const double *scratch, double *out);
+     * out. */
+    void (*put)(const KestrelGrid *grid, size_t batch, const double *in,
+                const KestrelGridWork *work);
+    void (*take)(const KestrelGrid *grid, size_t batch, const KestrelGridWork *work, double *out);
+    /* What must be done on a whole slab before `differentiate`, and between `put` and `take`, in
+     * grid->loads and grid->projections rounds. Each batch has a share in each round, and all
+     * shares of a round must be done before the next. They meet in work->slab alone, so threads can
+     * share a slab. */
+    void (*load)(const KestrelGrid *grid, const double *u, int round, size_t batch,
+                 const KestrelGridWork *work);
+    void (*project)(const KestrelGrid *grid, int round, size_t batch, const KestrelGridWork *work);
 } KestrelGeometryType;
 
 extern const KestrelGeometryType kestrel_line, kestrel_shell, kestrel_multipole, kestrel_box;

@@ -141,6 +141,14 @@ ptrdiff_t *kestrel_grid_positions(const KestrelGrid *grid) {
     return position;
 }
 
+/* Each slab of a spectral shell reads all others. Where they do not fit in the cache together, it
+ * is faster to differentiate one ray at a time. */
+static gboolean goes_by_pencils(const KestrelGrid *grid) {
+    const KestrelPartition *p = &grid->partition;
+    return grid->max_j >= 0 && !grid->axes.traits.upwind && p->blocks > 4 &&
+           p->piece_tiles * grid->length * sizeof(double) > 2e6;
+}
+
 gboolean kestrel_grid_build(KestrelGrid *grid, GError **error) {
     const KestrelDomain *domain = &grid->domain;
     const KestrelPartition *p = &grid->partition;
@@ -164,7 +172,7 @@ gboolean kestrel_grid_build(KestrelGrid *grid, GError **error) {
     for (int i = 0; i < line_count(grid); i++) {
         double **transformed = &grid->axes.transformed[MAX(0, i + 1 - domain->subdomains)];
         grid->scratch = MAX(grid->scratch, kestrel_axis_scratch(&grid->axes.lines[i]));
-        if (grid->axes.lines[i].plan && !*transformed) {
+        if ((grid->axes.lines[i].plan || goes_by_pencils(grid)) && !*transformed) {
             *transformed = kestrel_doubles_new(p->tiles * grid->length);
         }
     }
@@ -201,20 +209,22 @@ double kestrel_grid_bytes(const KestrelGrid *grid, int threads) {
         grid->twice ? 6.0 * p->max_batch + (axes > 1 ? (double)p->run : 12 * rings * rings) : 0;
     const double work = (13.0 * p->max_batch + 4 * rings * rings + second) * tile;
     const double filter = 8 * rings * rings * rings * 3 + 6000 * rings * grid->size;
-    return derivatives + damping + threads * work + filter + 40.0 * p->shape[0];
+    return derivatives + goes_by_pencils(grid) * (double)p->tiles * tile + damping +
+           threads * work + filter + 40.0 * p->shape[0];
 }
 
 void kestrel_grid_work_init(const KestrelGrid *grid, KestrelGridWork *work) {
     const size_t batch = grid->partition.max_batch * grid->length;
     const size_t second = (size_t)grid->partition.max_batch * 6 * grid->twice * KESTREL_LANES;
-    work->memory = kestrel_doubles_new(7 * batch + second + grid->scratch);
+    work->memory = kestrel_doubles_new(7 * batch + second + grid->scratch + grid->slab_scratch);
     for (size_t k = 0; k < 3; k++) {
         work->gradient[k] = work->memory + k * batch;
         work->jump[k] = work->memory + (3 + k) * batch;
     }
     work->damping = work->memory + 6 * batch;
     work->second = work->memory + 7 * batch;
-    work->scratch = work->second + second;
+    work->slab = work->second + second;
+    work->scratch = work->slab + grid->slab_scratch;
 }
 
 void kestrel_grid_free(KestrelGrid *grid) {
@@ -272,36 +282,51 @@ static void transform_axis(const KestrelGrid *grid, int axis, const double *u, d
         const size_t outer = pencil / inner;
         const size_t start = (outer * along * inner + pencil % inner) * grid->length;
         const int subdomain = (int)((p->first_piece + outer) % grid->domain.subdomains);
-        kestrel_axis_transform(kestrel_grid_axis(grid, axis, subdomain * p->points), grid->size,
-                               u + start, grid->axes.transformed[axis] + start, scratch);
-    }
-}
-
-void kestrel_grid_prepare(const KestrelGrid *grid, const KestrelGridInput *input,
-                          const KestrelGridWork *work) {
-    for (int axis = 0; axis < 3; axis++) {
-        if (grid->axes.transformed[axis] && !input->derivative) {
-            transform_axis(grid, axis, input->u, work->scratch);
+        const KestrelGridAxis *line = kestrel_grid_axis(grid, axis, subdomain * p->points);
+        double *out = grid->axes.transformed[axis] + start;
+        if (line->plan) {
+            kestrel_axis_transform(line, grid->size, u + start, out, scratch);
+        }
+        for (size_t i = 0; !line->plan && i < along; i++) {
+            grid->simd->stencil_along(&line->stencils[KESTREL_DERIVATIVE][i], grid->size, u + start,
+                                      out + i * inner * grid->length, NULL);
         }
     }
 }
 
-void kestrel_grid_differentiate_along(const KestrelGrid *grid, const KestrelGridInput *input,
-                                      const KestrelAxisTile *tile, int slot,
-                                      const KestrelGridWork *work) {
+void kestrel_grid_prepare(const KestrelGrid *grid, const double *u, const KestrelGridWork *work) {
+    for (int axis = 0; axis < 3; axis++) {
+        if (grid->axes.transformed[axis]) {
+            transform_axis(grid, axis, u, work->scratch);
+        }
+    }
+}
+
+void kestrel_grid_load(const KestrelGrid *grid, const double *u, int slab,
+                       const KestrelGridWork *work) {
+    const int count = grid->partition.batches_per_slab;
+    for (int i = 0; i < grid->loads * count; i++) {
+        grid->domain.geometry->load(grid, u, i / count, (size_t)slab * count + i % count, work);
+    }
+}
+
+void kestrel_grid_project(const KestrelGrid *grid, int slab, const KestrelGridWork *work) {
+    const int count = grid->partition.batches_per_slab;
+    for (int i = 0; i < grid->projections * count; i++) {
+        grid->domain.geometry->project(grid, i / count, (size_t)slab * count + i % count, work);
+    }
+}
+
+const double *kestrel_grid_differentiate_along(const KestrelGrid *grid, const double *u,
+                                               const KestrelAxisTile *tile, int slot,
+                                               const KestrelGridWork *work) {
     const KestrelGridAxis *line = tile->line;
     const size_t bytes = grid->length * sizeof(double);
     const size_t own = tile->tile * grid->length;
-    const double *pencil = input->u + tile->pencil * grid->length;
+    const double *pencil = u + tile->pencil * grid->length;
     double *derivative = work->gradient[slot] + tile->at;
     double *jump = work->jump[tile->axis] + tile->at;
     double *damping = work->damping + tile->at;
-    if (input->derivative) {
-        memcpy(derivative, input->derivative + own, bytes);
-        memcpy(jump, input->jump + own, bytes);
-        memcpy(damping, input->damping + own, bytes);
-        return;
-    }
     void (*apply)(const KestrelStencil *, int, const double *, double *, double *) =
         line->along ? grid->simd->stencil_along : grid->simd->stencil_across;
     if (line->stencils[KESTREL_DAMPING]) {
@@ -313,12 +338,12 @@ void kestrel_grid_differentiate_along(const KestrelGrid *grid, const KestrelGrid
             grid->simd->combine(grid->size, 1, damping, 1, derivative, damping);
         }
     }
-    if (line->plan) {
-        memcpy(derivative, grid->axes.transformed[tile->axis] + own, bytes);
-    } else {
-        apply(&line->stencils[KESTREL_DERIVATIVE][tile->index], grid->size, pencil, derivative,
-              jump);
+    const double *known = grid->axes.transformed[tile->axis];
+    if (known) {
+        return grid->domain.geometry->radial ? known + own : memcpy(derivative, known + own, bytes);
     }
+    apply(&line->stencils[KESTREL_DERIVATIVE][tile->index], grid->size, pencil, derivative, jump);
+    return derivative;
 }
 
 void kestrel_grid_apply(const KestrelGrid *grid, const KestrelAxisTile *tile,

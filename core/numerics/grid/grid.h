@@ -16,7 +16,7 @@ typedef struct {
 
     /* Set by kestrel_grid_build. */
     KestrelGridAxis *lines; /* the subdomains of the first axis, and then the other axes */
-    double *transformed[3]; /* the derivatives along axes that have a plan */
+    double *transformed[3]; /* the derivatives along axes that are done in a pass of their own */
 } KestrelAxes;
 
 struct KestrelGrid {
@@ -33,17 +33,12 @@ struct KestrelGrid {
 
     /* Of a radial geometry. */
     const KestrelInstance *angular_filter;
-    int max_j;      /* the highest that a shell keeps; otherwise -1 */
-    int twins;      /* how many consecutive tiles lie at the same points */
-    void *angles;   /* the geometry's own */
-    size_t scratch; /* the doubles that it needs for each thread */
-};
-
-struct KestrelGridInput {
-    double *u;
-    /* To probe the operator of a line or multipole: what to use in place of the matrices along x or
-     * r times u. Either all are set, or none. */
-    const double *derivative, *jump, *damping;
+    int max_j;              /* the highest that a shell keeps; otherwise -1 */
+    int twins;              /* how many consecutive tiles lie at the same points */
+    void *angles;           /* the geometry's own */
+    size_t scratch;         /* the doubles that it needs for each thread */
+    size_t slab_scratch;    /* and for each slab that is being worked on */
+    int loads, projections; /* its rounds */
 };
 
 /* What one thread needs. Arrays of tiles have room for a batch. */
@@ -51,7 +46,7 @@ struct KestrelGridWork {
     double *gradient[3], *jump[3];
     double *damping;
     double *second; /* [tile][xx xy xz yy yz zz][twice][lane] */
-    double *scratch;
+    double *scratch, *slab;
     double *memory;
 };
 
@@ -105,14 +100,17 @@ const double *kestrel_grid_live(const KestrelGrid *grid, size_t tile);
 /* ---- Derivatives ---- */
 
 /* First every thread of a parallel region calls this. */
-void kestrel_grid_prepare(const KestrelGrid *grid, const KestrelGridInput *input,
-                          const KestrelGridWork *work);
+void kestrel_grid_prepare(const KestrelGrid *grid, const double *u, const KestrelGridWork *work);
 
-/* Then it goes through the batches of a slab in order. */
-static inline void kestrel_grid_differentiate(const KestrelGrid *grid,
-                                              const KestrelGridInput *input, size_t batch,
-                                              const KestrelGridWork *work) {
-    grid->domain.geometry->differentiate(grid, input, batch, work);
+/* All rounds of a slab's `load` or `project`, on one thread. */
+void kestrel_grid_load(const KestrelGrid *grid, const double *u, int slab,
+                       const KestrelGridWork *work);
+void kestrel_grid_project(const KestrelGrid *grid, int slab, const KestrelGridWork *work);
+
+/* Once a slab is loaded, its batches go in order, unless the geometry has rounds. */
+static inline void kestrel_grid_differentiate(const KestrelGrid *grid, const double *u,
+                                              size_t batch, const KestrelGridWork *work) {
+    grid->domain.geometry->differentiate(grid, u, batch, work);
 }
 
 /* For the geometries: a tile of a batch, as a discretized axis sees it. */
@@ -124,11 +122,11 @@ typedef struct {
     size_t at;           /* in the arrays of the work, in doubles */
 } KestrelAxisTile;
 
-/* Fills work->gradient[slot] and the axis's jump, and adds to work->damping, which the first axis
- * clears. */
-void kestrel_grid_differentiate_along(const KestrelGrid *grid, const KestrelGridInput *input,
-                                      const KestrelAxisTile *tile, int slot,
-                                      const KestrelGridWork *work);
+/* Fills the axis's jump, and adds to work->damping, which the first axis clears. Returns the
+ * derivative. It is in work->gradient[slot], unless a radial geometry has it elsewhere already. */
+const double *kestrel_grid_differentiate_along(const KestrelGrid *grid, const double *u,
+                                               const KestrelAxisTile *tile, int slot,
+                                               const KestrelGridWork *work);
 /* One matrix of the axis, without its jump, on the `twice` first components of the tile's pencil.
  */
 void kestrel_grid_apply(const KestrelGrid *grid, const KestrelAxisTile *tile,

@@ -18,8 +18,8 @@ static void build(KestrelGrid *grid) {
 
 /* The gradient G is a multiplet with one more index, which turns too: r ∂_a G_m = T_a G_m + δ_am
  * G_z − δ_zm G_a, for a along x or y. */
-static void differentiate_twice(const KestrelGrid *grid, const KestrelGridInput *input,
-                                size_t batch, const KestrelGridWork *work) {
+static void differentiate_twice(const KestrelGrid *grid, const double *u, size_t batch,
+                                const KestrelGridWork *work) {
     const KestrelMultiplet *multiplet = grid->angles;
     const size_t length = (size_t)grid->twice * KESTREL_LANES;
     double *first = work->scratch + grid->twins * grid->length;
@@ -35,18 +35,18 @@ static void differentiate_twice(const KestrelGrid *grid, const KestrelGridInput 
             }
         }
     }
-    kestrel_radial_second(grid, input, batch, angular, work);
+    kestrel_radial_second(grid, u, batch, angular, work);
 }
 
-static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
+static void differentiate(const KestrelGrid *grid, const double *u, size_t batch,
                           const KestrelGridWork *work) {
     const KestrelMultiplet *multiplet = grid->angles;
-    const double *u = input->u + batch * grid->twins * grid->length;
-    grid->simd->sparse(multiplet->transverse[0], u, work->gradient[0]);
-    grid->simd->sparse(multiplet->transverse[1], u, work->gradient[1]);
-    kestrel_subdomains_differentiate(grid, input, batch, work);
+    const double *own = u + batch * grid->twins * grid->length;
+    grid->simd->sparse(multiplet->transverse[0], own, work->gradient[0]);
+    grid->simd->sparse(multiplet->transverse[1], own, work->gradient[1]);
+    kestrel_subdomains_differentiate(grid, u, batch, work);
     if (grid->twice) {
-        differentiate_twice(grid, input, batch, work);
+        differentiate_twice(grid, u, batch, work);
     }
 }
 
@@ -57,13 +57,13 @@ static double frame(const KestrelGrid *grid, size_t angle G_GNUC_UNUSED, double 
 }
 
 static void put(const KestrelGrid *grid, size_t batch G_GNUC_UNUSED, const double *in,
-                double *scratch) {
-    grid->simd->sparse(((const KestrelMultiplet *)grid->angles)->projector, in, scratch);
+                const KestrelGridWork *work) {
+    grid->simd->sparse(((const KestrelMultiplet *)grid->angles)->projector, in, work->scratch);
 }
 
-static void take(const KestrelGrid *grid, size_t batch G_GNUC_UNUSED, const double *scratch,
+static void take(const KestrelGrid *grid, size_t batch G_GNUC_UNUSED, const KestrelGridWork *work,
                  double *out) {
-    memcpy(out, scratch, grid->twins * grid->length * sizeof(double));
+    memcpy(out, work->scratch, grid->twins * grid->length * sizeof(double));
 }
 
 const KestrelGeometryType kestrel_multipole = {

@@ -22,7 +22,7 @@ static void fill_matrix(double frame[3][3], double entries[INPUTS][6]) {
     }
 }
 
-void kestrel_radial_second(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
+void kestrel_radial_second(const KestrelGrid *grid, const double *u, size_t batch,
                            double *const angular[2], const KestrelGridWork *work) {
     const KestrelSpan span = kestrel_partition_batch(&grid->partition, batch);
     const int length = grid->twice * KESTREL_LANES;
@@ -35,7 +35,7 @@ void kestrel_radial_second(const KestrelGrid *grid, const KestrelGridInput *inpu
                                   NULL, inputs + 3 * a * length);
         }
         const KestrelAxisTile tile = kestrel_subdomains_tile(grid, span.first, t);
-        kestrel_grid_apply(grid, &tile, KESTREL_SECOND, input->u + tile.pencil * grid->length,
+        kestrel_grid_apply(grid, &tile, KESTREL_SECOND, u + tile.pencil * grid->length,
                            inputs + 6 * length);
         double frame[3][3];
         double entries[INPUTS][6];

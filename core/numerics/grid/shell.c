@@ -32,6 +32,8 @@ static gboolean cut(KestrelGrid *grid, const gint64 *points, size_t count, GErro
     }
     grid->partition.shape[1] = (int)rings;
     grid->partition.shape[2] = (int)meridians;
+    grid->loads = grid->twice ? 4 : 2;
+    grid->projections = KESTREL_FILTER_ROUNDS;
     kestrel_subdomains_cut(grid, 1, (int)rings);
     return TRUE;
 }
@@ -43,60 +45,63 @@ static KestrelSphere gradient_sphere(const KestrelGrid *grid) {
     return sphere;
 }
 
-/* The scratch holds that of the fields, that of their gradient, and two rings of the gradient. */
+/* A slab holds the waves of the fields, and those of their gradient. A thread holds two rings of
+ * the gradient. */
 static void build(KestrelGrid *grid) {
     const int *shape = grid->partition.shape;
     grid->angles = kestrel_sphere_new(grid->simd, grid->layout, shape[1], shape[2], grid->max_j);
     const KestrelSphere wide = gradient_sphere(grid);
-    grid->scratch = kestrel_sphere_scratch(grid->angles) + kestrel_sphere_scratch(&wide) +
-                    (size_t)2 * wide.meridians * wide.length;
+    grid->slab_scratch = kestrel_sphere_scratch(grid->angles) + kestrel_sphere_scratch(&wide);
+    grid->scratch = (size_t)2 * wide.meridians * wide.length;
 }
 
 static int ring_of(const KestrelGrid *grid, size_t batch) {
     return (int)(batch % grid->partition.batches_per_slab);
 }
 
-static void differentiate_ring(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
+static void differentiate_ring(const KestrelGrid *grid, const double *u, size_t batch,
                                const KestrelGridWork *work) {
-    kestrel_sphere_differentiate(grid->angles, ring_of(grid, batch), work->scratch,
-                                 work->gradient[0], work->gradient[1]);
-    kestrel_subdomains_differentiate(grid, input, batch, work);
+    kestrel_sphere_differentiate(grid->angles, ring_of(grid, batch), work->slab, work->gradient[0],
+                                 work->gradient[1]);
+    kestrel_subdomains_differentiate(grid, u, batch, work);
 }
 
-/* Second derivatives take the gradient on the whole sphere, so a slab goes through its rings twice.
- */
-static void differentiate_twice(const KestrelGrid *grid, const KestrelGridInput *input,
-                                size_t batch, const KestrelGridWork *work) {
+/* Second derivatives take the gradient on the whole sphere, which goes through the same two rounds
+ * as the fields. */
+static void load(const KestrelGrid *grid, const double *u, int round, size_t batch,
+                 const KestrelGridWork *work) {
     const KestrelSphere wide = gradient_sphere(grid);
-    const size_t length = (size_t)grid->twice * KESTREL_LANES;
-    double *waves = work->scratch + kestrel_sphere_scratch(grid->angles);
-    double *ring = waves + kestrel_sphere_scratch(&wide);
-    double *const angular[2] = {ring, ring + (size_t)wide.meridians * wide.length};
-    if (ring_of(grid, batch) == 0) {
-        for (int i = 0; i < wide.rings; i++) {
-            differentiate_ring(grid, input, batch + i, work);
-            for (size_t row = 0; row < 3 * (size_t)wide.meridians; row++) {
-                memcpy(ring + row * length, work->gradient[row % 3] + row / 3 * grid->length,
-                       length * sizeof(double));
-            }
-            kestrel_sphere_put(&wide, i, ring, waves);
-        }
-        kestrel_sphere_ready(&wide, waves);
+    const KestrelSphere *sphere = round < 2 ? grid->angles : &wide;
+    double *waves = work->slab + (round < 2 ? 0 : kestrel_sphere_scratch(grid->angles));
+    if (round % 2) {
+        kestrel_sphere_ready(sphere, ring_of(grid, batch), waves);
+        return;
     }
-    kestrel_sphere_differentiate(&wide, ring_of(grid, batch), waves, angular[0], angular[1]);
-    kestrel_radial_second(grid, input, batch, angular, work);
+    const double *ring = u + kestrel_partition_batch(&grid->partition, batch).first * grid->length;
+    if (round > 0) {
+        const size_t length = (size_t)grid->twice * KESTREL_LANES;
+        differentiate_ring(grid, u, batch, work);
+        for (size_t row = 0; row < 3 * (size_t)wide.meridians; row++) {
+            memcpy(work->scratch + row * length, work->gradient[row % 3] + row / 3 * grid->length,
+                   length * sizeof(double));
+        }
+        ring = work->scratch;
+    }
+    kestrel_sphere_put(sphere, ring_of(grid, batch), ring, waves);
 }
 
-static void differentiate(const KestrelGrid *grid, const KestrelGridInput *input, size_t batch,
+static void differentiate(const KestrelGrid *grid, const double *u, size_t batch,
                           const KestrelGridWork *work) {
-    if (ring_of(grid, batch) == 0) {
-        const size_t first = kestrel_partition_batch(&grid->partition, batch).first;
-        kestrel_sphere_load(grid->angles, input->u + first * grid->length, work->scratch);
-    }
     if (grid->twice) {
-        differentiate_twice(grid, input, batch, work);
+        const KestrelSphere wide = gradient_sphere(grid);
+        double *const angular[2] = {work->scratch,
+                                    work->scratch + (size_t)wide.meridians * wide.length};
+        kestrel_sphere_differentiate(&wide, ring_of(grid, batch),
+                                     work->slab + kestrel_sphere_scratch(grid->angles), angular[0],
+                                     angular[1]);
+        kestrel_radial_second(grid, u, batch, angular, work);
     }
-    differentiate_ring(grid, input, batch, work);
+    differentiate_ring(grid, u, batch, work);
 }
 
 static double frame(const KestrelGrid *grid, size_t angle, double gradients[3][3]) {
@@ -110,15 +115,17 @@ static double angle(const KestrelGrid *grid, int axis, int index) {
     return axis == 1 ? sphere->theta[index] : 2 * G_PI * index / sphere->meridians;
 }
 
-static void put(const KestrelGrid *grid, size_t batch, const double *in, double *scratch) {
-    kestrel_sphere_put(grid->angles, ring_of(grid, batch), in, scratch);
-    if (ring_of(grid, batch + 1) == 0) {
-        kestrel_sphere_filter(grid->angles, scratch);
-    }
+static void put(const KestrelGrid *grid, size_t batch, const double *in,
+                const KestrelGridWork *work) {
+    kestrel_sphere_put(grid->angles, ring_of(grid, batch), in, work->slab);
 }
 
-static void take(const KestrelGrid *grid, size_t batch, const double *scratch, double *out) {
-    kestrel_sphere_take(grid->angles, ring_of(grid, batch), scratch, out);
+static void project(const KestrelGrid *grid, int round, size_t batch, const KestrelGridWork *work) {
+    kestrel_sphere_filter(grid->angles, round, ring_of(grid, batch), work->slab);
+}
+
+static void take(const KestrelGrid *grid, size_t batch, const KestrelGridWork *work, double *out) {
+    kestrel_sphere_take(grid->angles, ring_of(grid, batch), work->slab, out);
 }
 
 const KestrelGeometryType kestrel_shell = {
@@ -137,4 +144,6 @@ const KestrelGeometryType kestrel_shell = {
     .angle = angle,
     .put = put,
     .take = take,
+    .load = load,
+    .project = project,
 };

@@ -123,6 +123,19 @@ KestrelSparse *kestrel_sparse_new(int rows, GArray *entries) {
     return matrix;
 }
 
+KestrelSparse *kestrel_sparse_share(const KestrelSparse *matrix, int count) {
+    KestrelSparse *shares = g_new0(KestrelSparse, count);
+    KestrelSparse rest = *matrix;
+    for (int i = 0, group = 0; i < count; i++) {
+        shares[i] = (KestrelSparse){.indices = rest.indices, .values = rest.values};
+        for (; group < (gint64)matrix->groups * (i + 1) / count; group++, shares[i].groups++) {
+            rest.values += rest.indices[0] * rest.indices[1];
+            rest.indices += 2 + rest.indices[0] + rest.indices[1];
+        }
+    }
+    return shares;
+}
+
 void kestrel_sparse_free(KestrelSparse *matrix) {
     if (matrix) {
         g_free(matrix->indices);

@@ -16,6 +16,8 @@ void kestrel_entries_add(GArray *entries, int row, int column, double value);
 
 /* A square matrix. */
 KestrelSparse *kestrel_sparse_new(int rows, GArray *entries);
+/* Matrices that each have some of its rows, and live in its memory. Free the array with g_free. */
+KestrelSparse *kestrel_sparse_share(const KestrelSparse *matrix, int count);
 void kestrel_sparse_free(KestrelSparse *matrix);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelSparse, kestrel_sparse_free)
 

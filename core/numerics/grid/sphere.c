@@ -117,14 +117,17 @@ static int wave_m(const KestrelSphere *s, int wave) {
 }
 
 /* Harmonics are stored wave by wave, with l rising. */
-static int harmonic_place(const KestrelSphere *s, int l, int member) {
-    const int m = kestrel_member_m(member);
-    const int wave = kestrel_member_is_sine(member) ? s->max_l + m : m;
-    int place = l - m;
+static int wave_place(const KestrelSphere *s, int wave) {
+    int place = 0;
     for (int earlier = 0; earlier < wave; earlier++) {
         place += s->rings - wave_m(s, earlier);
     }
     return place;
+}
+
+static int harmonic_place(const KestrelSphere *s, int l, int member) {
+    const int m = kestrel_member_m(member);
+    return wave_place(s, kestrel_member_is_sine(member) ? s->max_l + m : m) + l - m;
 }
 
 /* The projector on j ≤ max_j for one l, where J² = l(l + 1) − Σ² − 2 R·Σ. */
@@ -173,6 +176,26 @@ static void build_projector(KestrelSphere *s, const KestrelLayout *layout) {
         }
     }
     s->projector = kestrel_sparse_new(s->rings * s->rings * n, entries);
+    s->shares = kestrel_sparse_share(s->projector, s->rings);
+}
+
+static void build_turns(KestrelSphere *s, const KestrelLayout *layout) {
+    const int n = kestrel_layout_size(layout);
+    s->turns = g_new(KestrelSparse *, s->meridians);
+    for (int p = 0; p < s->meridians; p++) {
+        const double phi = 2 * G_PI * p / s->meridians;
+        const double turn[3][3] = {{cos(phi), -sin(phi), 0}, {sin(phi), cos(phi), 0}, {0, 0, 1}};
+        g_autoptr(GArray) entries = kestrel_entries_new();
+        for (int column = 0; column < n; column++) {
+            double values[KESTREL_MAX_COMPONENTS] = {0};
+            values[column] = 1;
+            kestrel_layout_transform(layout, turn, values, values);
+            for (int row = 0; row < n; row++) {
+                kestrel_entries_add(entries, row, column, values[row]);
+            }
+        }
+        s->turns[p] = kestrel_sparse_new(n, entries);
+    }
 }
 
 KestrelSphere *kestrel_sphere_new(const KestrelSimd *simd, const KestrelLayout *layout, int rings,
@@ -189,6 +212,7 @@ KestrelSphere *kestrel_sphere_new(const KestrelSimd *simd, const KestrelLayout *
     build_fourier(s);
     build_legendre(s);
     build_projector(s, layout);
+    build_turns(s, layout);
     return s;
 }
 
@@ -208,6 +232,11 @@ void kestrel_sphere_free(KestrelSphere *sphere) {
         g_free(legendre_sets[i]);
     }
     kestrel_sparse_free(sphere->projector);
+    for (int p = 0; p < sphere->meridians; p++) {
+        kestrel_sparse_free(sphere->turns[p]);
+    }
+    g_free(sphere->turns);
+    g_free(sphere->shares);
     g_free(sphere->theta);
     g_free(sphere->weight);
     g_free(sphere->frames);
@@ -255,19 +284,11 @@ void kestrel_sphere_take(const KestrelSphere *sphere, int ring, const double *sc
     synthesize(sphere, &sphere->synthesis, waves, waves + sphere->rings * sphere->length, out);
 }
 
-void kestrel_sphere_load(const KestrelSphere *sphere, const double *u, double *scratch) {
-    for (int ring = 0; ring < sphere->rings; ring++) {
-        kestrel_sphere_put(sphere, ring, u + (ptrdiff_t)ring * sphere->meridians * sphere->length,
-                           scratch);
-    }
-    kestrel_sphere_ready(sphere, scratch);
-}
-
-void kestrel_sphere_ready(const KestrelSphere *sphere, double *scratch) {
+void kestrel_sphere_ready(const KestrelSphere *sphere, int m, double *scratch) {
     const ptrdiff_t stride = ring_size(sphere);
-    for (int wave = 0; wave < sphere->waves; wave++) {
-        double *first = scratch + wave * sphere->length;
-        mix(sphere, &sphere->d_theta[wave_m(sphere, wave)], KESTREL_MIX_PLAIN, first, stride,
+    for (int sine = 0; sine <= (m > 0); sine++) {
+        double *first = scratch + (m + sine * sphere->max_l) * sphere->length;
+        mix(sphere, &sphere->d_theta[m], KESTREL_MIX_PLAIN, first, stride,
             first + sphere->rings * stride, stride, 0);
     }
 }
@@ -280,24 +301,25 @@ void kestrel_sphere_differentiate(const KestrelSphere *sphere, int ring, double 
                waves + sphere->length, d_phi);
 }
 
-void kestrel_sphere_filter(const KestrelSphere *sphere, double *scratch) {
+/* The share of the first and last round is one m. */
+void kestrel_sphere_filter(const KestrelSphere *sphere, int round, int share, double *scratch) {
     const int length = sphere->length;
     const ptrdiff_t stride = ring_size(sphere);
     double *harmonics = scratch + sphere->rings * stride;
     double *projected = harmonics + (ptrdiff_t)sphere->rings * sphere->rings * length;
-    ptrdiff_t at = 0;
-    for (int wave = 0; wave < sphere->waves; wave++) {
-        const KestrelMatrix *to = &sphere->to_harmonics[wave_m(sphere, wave)];
-        mix(sphere, to, KESTREL_MIX_PLAIN, scratch + wave * length, stride, harmonics + at, length,
-            0);
-        at += to->rows * length;
+    if (round == 1) {
+        sphere->simd->sparse(&sphere->shares[share], harmonics, projected);
+        return;
     }
-    sphere->simd->sparse(sphere->projector, harmonics, projected);
-    at = 0;
-    for (int wave = 0; wave < sphere->waves; wave++) {
-        const KestrelMatrix *from = &sphere->from_harmonics[wave_m(sphere, wave)];
-        mix(sphere, from, KESTREL_MIX_PLAIN, projected + at, length, scratch + wave * length,
-            stride, 0);
-        at += from->columns * length;
+    for (int sine = 0; sine <= (share > 0); sine++) {
+        const int wave = share + sine * sphere->max_l;
+        const ptrdiff_t at = (ptrdiff_t)wave_place(sphere, wave) * length;
+        if (round == 0) {
+            mix(sphere, &sphere->to_harmonics[share], KESTREL_MIX_PLAIN, scratch + wave * length,
+                stride, harmonics + at, length, 0);
+        } else {
+            mix(sphere, &sphere->from_harmonics[share], KESTREL_MIX_PLAIN, projected + at, length,
+                scratch + wave * length, stride, 0);
+        }
     }
 }

@@ -18,10 +18,11 @@ typedef struct {
     int length; /* of a tile, in doubles */
     double *theta, *weight; /* the weight of a point is the solid angle that it stands for */
     double (*frames)[3][3]; /* ∇θ, ∇φ and ∇r at each point of the unit sphere */
+    KestrelSparse **turns;  /* for each meridian, the turn of the tensors from φ = 0 to there */
     KestrelRingMatrix analysis, synthesis, d_phi;
     /* For each m: ∂_θ on the rings, and from the rings to l = m, m + 1, ... and back. */
     KestrelMatrix *d_theta, *to_harmonics, *from_harmonics;
-    KestrelSparse *projector;
+    KestrelSparse *projector, *shares; /* and a part of its rows for each ring */
 } KestrelSphere;
 
 KestrelSphere *kestrel_sphere_new(const KestrelSimd *simd, const KestrelLayout *layout, int rings,
@@ -30,17 +31,18 @@ void kestrel_sphere_free(KestrelSphere *sphere);
 /* In doubles. The functions below keep their state there. */
 size_t kestrel_sphere_scratch(const KestrelSphere *sphere);
 
-/* Takes in the tiles of a whole sphere. Then each ring has its derivatives. */
-void kestrel_sphere_load(const KestrelSphere *sphere, const double *u, double *scratch);
-/* The same for rings that have all been put in. */
-void kestrel_sphere_ready(const KestrelSphere *sphere, double *scratch);
+/* Takes in the tiles of a ring. When all are in, and each m from 0 to max_l has been made ready,
+ * each ring has its derivatives. */
+void kestrel_sphere_put(const KestrelSphere *sphere, int ring, const double *in, double *scratch);
+void kestrel_sphere_ready(const KestrelSphere *sphere, int m, double *scratch);
 void kestrel_sphere_differentiate(const KestrelSphere *sphere, int ring, double *scratch,
                                   double *d_theta, double *d_phi);
 
-/* Takes in a ring, once it has been differentiated. When all are in, the filter projects on j up
- * to max_j, and the rings can be taken out again. */
-void kestrel_sphere_put(const KestrelSphere *sphere, int ring, const double *in, double *scratch);
-void kestrel_sphere_filter(const KestrelSphere *sphere, double *scratch);
+/* Once a ring has been differentiated, another can be put in its place. When all are in, the filter
+ * projects on j up to max_j, in rounds that have as many shares as there are rings. Then the rings
+ * can be taken out again. */
+enum { KESTREL_FILTER_ROUNDS = 3 };
+void kestrel_sphere_filter(const KestrelSphere *sphere, int round, int share, double *scratch);
 void kestrel_sphere_take(const KestrelSphere *sphere, int ring, const double *scratch, double *out);
 
 #endif

@@ -149,8 +149,8 @@ void kestrel_subdomains_inverse_radius(const KestrelGrid *grid, size_t tile,
     }
 }
 
-void kestrel_subdomains_differentiate(const KestrelGrid *grid, const KestrelGridInput *input,
-                                      size_t batch, const KestrelGridWork *work) {
+void kestrel_subdomains_differentiate(const KestrelGrid *grid, const double *u, size_t batch,
+                                      const KestrelGridWork *work) {
     const KestrelPartition *p = &grid->partition;
     const KestrelGeometryType *geometry = grid->domain.geometry;
     const KestrelSpan span = kestrel_partition_batch(p, batch);
@@ -161,16 +161,17 @@ void kestrel_subdomains_differentiate(const KestrelGrid *grid, const KestrelGrid
     }
     for (size_t t = 0; t < (size_t)span.tiles; t++) {
         const KestrelAxisTile tile = kestrel_subdomains_tile(grid, span.first, t);
-        kestrel_grid_differentiate_along(grid, input, &tile, geometry->radial ? 2 : 0, work);
+        const double *along =
+            kestrel_grid_differentiate_along(grid, u, &tile, geometry->radial ? 2 : 0, work);
         if (geometry->radial) {
             double frame[3][3];
             double *const gradient[3] = {work->gradient[0] + tile.at, work->gradient[1] + tile.at,
                                          work->gradient[2] + tile.at};
             geometry->frame(grid, first_angle + t, frame);
-            grid->simd->to_cartesian(grid->size, (const double(*)[3])frame, inverse_radius,
+            grid->simd->to_cartesian(grid->size, (const double(*)[3])frame, inverse_radius, along,
                                      gradient);
         } else if (grid->twice && grid->axes.varies[0]) {
-            kestrel_grid_apply(grid, &tile, KESTREL_SECOND, input->u + tile.pencil * grid->length,
+            kestrel_grid_apply(grid, &tile, KESTREL_SECOND, u + tile.pencil * grid->length,
                                work->second + 6 * t * grid->twice * KESTREL_LANES);
         }
     }

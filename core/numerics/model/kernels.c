@@ -34,10 +34,15 @@ static KestrelCall call_of(const KestrelModel *model, KestrelKernelId id, const 
                                                        a->dt_u,
                                                        a->position,
                                                        model->twice ? ddu : NULL};
-    KestrelCall call = {.output = out, .output_size = output_size(model, id), .part = a->part};
+    KestrelCall call; /* clearing it would cost a twentieth of a right side */
+    call.output = out;
+    call.output_size = output_size(model, id);
+    call.part = a->part;
+    call.input_count = KESTREL_INPUT_COUNT;
     for (int i = 0; i < KESTREL_INPUT_COUNT; i++) {
         call.inputs[i] = (KestrelInput){values[i], model->input_size[i]};
     }
+    kestrel_call_repeat_inputs(&call);
     return call;
 }
 
@@ -123,14 +128,15 @@ void kestrel_model_derive_tile(const KestrelModel *model, KestrelKernelId id,
     derive(model, id, arguments, direction, KESTREL_LANES, out);
 }
 
-static double input_scale(const KestrelModel *model, KestrelInputId input, int component) {
+static void fill_scales(const KestrelModel *model, KestrelInputId input, double *scale) {
     const int order = kestrel_input_order(input);
-    double scale =
-        order < 0 ? 1 : model->field_scales.scale[kestrel_input_field(model, input, component)];
-    for (int i = 0; i < order; i++) {
-        scale /= model->scale_length;
+    const double factor =
+        1 / (order > 0 ? model->scale_length : 1) / (order > 1 ? model->scale_length : 1);
+    for (int c = 0; c < model->input_size[input]; c++) {
+        scale[c] = order < 0
+                       ? 1
+                       : factor * model->field_scales.scale[kestrel_input_field(model, input, c)];
     }
-    return scale;
 }
 
 void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id,
@@ -143,14 +149,11 @@ void kestrel_model_difference_tile(const KestrelModel *model, KestrelKernelId id
      * against rounding. */
     _Alignas(64) double step[KESTREL_LANES] = {0};
     for (int i = 0; i < KESTREL_INPUT_COUNT; i++) {
-        const double *x = base.inputs[i].values;
-        const double *v = along.inputs[i].values;
-        for (int c = 0; v && c < base.inputs[i].size * KESTREL_LANES; c += KESTREL_LANES) {
-            const double scale = input_scale(model, i, c / KESTREL_LANES);
-            for (int lane = 0; lane < KESTREL_LANES; lane++) {
-                const double share = fabs(v[c + lane]) / (scale + fabs(x[c + lane]));
-                step[lane] = MAX(step[lane], share);
-            }
+        if (along.inputs[i].values) {
+            double scale[KESTREL_INPUT_ROOM];
+            fill_scales(model, i, scale);
+            model->simd->raise_to_share(base.inputs[i].size, scale, base.inputs[i].values,
+                                        along.inputs[i].values, step);
         }
     }
     _Alignas(64) double factor[KESTREL_LANES];

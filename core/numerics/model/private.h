@@ -47,14 +47,19 @@ static inline int kestrel_input_order(KestrelInputId input) {
     }
 }
 
-/* Calls a kernel with call->inputs. */
-static inline void kestrel_kernels_invoke(const KestrelKernelTable *table, KestrelKernelId id,
-                                          const void *self, KestrelCall *call) {
-    call->input_count = KESTREL_INPUT_COUNT;
+/* For plugins of release 1. */
+static inline void kestrel_call_repeat_inputs(KestrelCall *call) {
     for (int i = 0; i < KESTREL_CALL_INPUTS; i++) {
         call->input[i] = call->inputs[i].values;
         call->input_size[i] = call->inputs[i].size;
     }
+}
+
+/* Calls a kernel with call->inputs. */
+static inline void kestrel_kernels_invoke(const KestrelKernelTable *table, KestrelKernelId id,
+                                          const void *self, KestrelCall *call) {
+    call->input_count = KESTREL_INPUT_COUNT;
+    kestrel_call_repeat_inputs(call);
     table->call(id, self, call);
 }
 

@@ -127,7 +127,8 @@ void kestrel_table_free(KestrelTable *table) {
 
 size_t kestrel_table_bytes(const KestrelTable *table) {
     return (size_t)table->end[2 * table->size - 1] * sizeof(KestrelTableEntry) +
-           (size_t)table->functions * table->tiles * sizeof(double[KESTREL_LANES]);
+           (size_t)table->functions * (table->repeats ? 1 : table->tiles) *
+               sizeof(double[KESTREL_LANES]);
 }
 
 void kestrel_table_apply(const KestrelTable *table, const double *in, gboolean add, double *out) {

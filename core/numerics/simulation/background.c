@@ -125,7 +125,8 @@ static void derive_speeds(const KestrelSimulation *sim, const Points *points, si
 }
 
 static void fill_metric(const Points *points, size_t tile, const KestrelSpacetimeTile *spacetime) {
-    for (int lane = 0; lane < KESTREL_LANES; lane++) {
+    const gboolean wanted = points->field[FIELD_VOLUME] || points->field[FIELD_INVERSE_METRIC];
+    for (int lane = 0; wanted && lane < KESTREL_LANES; lane++) {
         double inverse[3][3];
         const double sqrt_g =
             kestrel_spacetime_invert(spacetime->values + lane, KESTREL_LANES, inverse);

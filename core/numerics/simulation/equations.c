@@ -246,8 +246,7 @@ static void evaluate_tile(const Equations *e, int t) {
                                    .du = {du, du + length, du + 2 * length},
                                    .gauge = core_tile(e->points, FIELD_GAUGE, tile),
                                    .ddu = core_tile(e->points, FIELD_SECOND, tile)};
-    (e->approximate || model->twice ? kestrel_model_difference_tile : kestrel_model_derive_tile)(
-        model, KESTREL_KERNEL_RHS, &base, &own, e->work->rate + at);
+    kestrel_model_difference_tile(model, KESTREL_KERNEL_RHS, &base, &own, e->work->rate + at);
 }
 
 void kestrel_equations_rate(const Equations *equations) {
@@ -260,12 +259,7 @@ void kestrel_equations_rate(const Equations *equations) {
         upwind(equations);
     }
     if (tables) {
-        kestrel_table_apply(tables[TABLE_SOURCE], equations->u, FALSE, work->rate);
-        for (int k = 0; k < 3; k++) {
-            if (tables[k]) {
-                kestrel_table_apply(tables[k], work->grid.gradient[k], TRUE, work->rate);
-            }
-        }
+        kestrel_tables_apply(equations, tables);
     }
     for (int t = 0; !tables && t < tiles; t++) {
         evaluate_tile(equations, t);

@@ -1,6 +1,7 @@
 /* The coefficients of the linearized equations on a stationary background, as tables. */
 #include "numerics/simulation/private.h"
 
+#include "numerics/grid/sphere.h"
 #include <string.h>
 
 static void fill_principal(const KestrelModel *model, const Points *points, size_t tile, int axis,
@@ -61,10 +62,9 @@ static void fill_source(const KestrelModel *model, const Points *points, size_t 
     }
 }
 
-static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points, size_t batch,
-                              int which, double *dense) {
+static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points,
+                              const KestrelSpan *span, int which, double *dense) {
     const KestrelModel *model = sim->model;
-    const KestrelSpan *span = &points->spans[batch];
     const size_t length = (size_t)model->size * model->size * KESTREL_LANES;
     g_autofree double *matrix = g_new(double, length / KESTREL_LANES);
     Memo memo = {.matrix = matrix};
@@ -78,6 +78,98 @@ static KestrelTable *tabulate(const KestrelSimulation *sim, const Points *points
         }
     }
     return kestrel_table_new(model, span->tiles, dense, TABLE_ROUNDING);
+}
+
+/* Turns each tile of a ring to φ = 0, or with `back` from there. */
+static void turn_ring(const KestrelSimulation *sim, gboolean back, const double *in, double *out) {
+    const KestrelSphere *sphere = sim->grid->angles;
+    for (int t = 0; t < sphere->meridians; t++) {
+        sim->grid->simd->sparse(
+            sphere->turns[back ? t : (sphere->meridians - t) % sphere->meridians],
+            in + t * sim->grid->length, out + t * sim->grid->length);
+    }
+}
+
+void kestrel_tables_apply(const Equations *e, KestrelTable *const *tables) {
+    const KestrelGrid *grid = e->sim->grid;
+    const Work *work = e->work;
+    double *const *gradient = work->grid.gradient;
+    if (!tables[TABLE_SOURCE]->repeats) {
+        kestrel_table_apply(tables[TABLE_SOURCE], e->u, FALSE, work->rate);
+        for (int k = 0; k < 3; k++) {
+            if (tables[k]) {
+                kestrel_table_apply(tables[k], gradient[k], TRUE, work->rate);
+            }
+        }
+        return;
+    }
+    const KestrelSphere *sphere = grid->angles;
+    turn_ring(e->sim, FALSE, e->u, work->horner);
+    kestrel_table_apply(tables[TABLE_SOURCE], work->horner, FALSE, work->product);
+    for (int k = 0; k < 3; k++) {
+        for (int t = 0; k < 2 && t < sphere->meridians; t++) {
+            const double *along = sphere->frames[t][1]; /* ∇φ */
+            const double across[2] = {along[1], -along[0]};
+            const double *e_k = k ? along : across;
+            const double size = hypot(along[0], along[1]);
+            const size_t at = t * grid->length;
+            grid->simd->combine(grid->size, e_k[0] / size, gradient[0] + at, e_k[1] / size,
+                                gradient[1] + at, work->scaled + at);
+        }
+        turn_ring(e->sim, FALSE, k < 2 ? work->scaled : gradient[2], work->horner);
+        kestrel_table_apply(tables[k], work->horner, TRUE, work->product);
+    }
+    turn_ring(e->sim, TRUE, work->product, work->rate);
+}
+
+/* Whether the tables give the derivative of the right side along irregular data, at every point. */
+static gboolean tables_hold(const Equations *ring, KestrelTable *const *tables) {
+    const KestrelModel *model = ring->sim->model;
+    const KestrelSpan span = ring->points->spans[ring->batch];
+    const size_t length = ring->sim->grid->length;
+    const double *scale = kestrel_model_scales(model);
+    double *const *gradient = ring->work->grid.gradient;
+    double *u = ring->work->dissipation;
+    for (size_t i = 0; i < 4 * length * span.tiles; i++) {
+        const size_t input = i % 4;
+        (input ? gradient[input - 1] : u)[i / 4] = sin((double)(i % 1009 * (i % 1013))) *
+                                                   scale[i / 4 % length / KESTREL_LANES] /
+                                                   (input ? model->scale_length : 1);
+    }
+    kestrel_tables_apply(&(Equations){ring->sim, ring->points, ring->batch, u, ring->work}, tables);
+    double size = 0;
+    double gap = 0;
+    for (size_t t = 0, at = 0; t < (size_t)span.tiles; t++, at += length) {
+        const double *du = core_tile(ring->points, FIELD_GRADIENT, span.first + t);
+        KESTREL_TILE(exact);
+        kestrel_model_derive_tile(
+            model, KESTREL_KERNEL_RHS,
+            &(KestrelArguments){core_tile(ring->points, FIELD_BACKGROUND, span.first + t),
+                                {du, du + length, du + 2 * length},
+                                core_tile(ring->points, FIELD_GAUGE, span.first + t)},
+            &(KestrelArguments){u + at, {gradient[0] + at, gradient[1] + at, gradient[2] + at}},
+            exact);
+        for (size_t i = 0; i < length; i++) {
+            size = fmax(size, fabs(exact[i]) / scale[i / KESTREL_LANES]);
+            gap = fmax(gap, fabs(exact[i] - ring->work->rate[at + i]) / scale[i / KESTREL_LANES]);
+        }
+    }
+    return gap <= 100 * TABLE_ROUNDING * size;
+}
+
+/* With symmetry about the z axis, the tables at φ = 0 serve a whole ring, and stay in the cache. */
+static void try_ring(const Equations *e, KestrelTable **tables) {
+    const KestrelSpan span = e->points->spans[e->batch];
+    for (int which = 0; which <= TABLE_SOURCE; which++) {
+        tables[which] =
+            tabulate(e->sim, e->points, &(KestrelSpan){span.first, 1}, which, e->work->dense);
+        tables[which]->tiles = span.tiles;
+        tables[which]->repeats = TRUE;
+    }
+    const gboolean hold = tables_hold(e, tables);
+    for (int which = 0; !hold && which <= TABLE_SOURCE; which++) {
+        g_clear_pointer(&tables[which], kestrel_table_free);
+    }
 }
 
 /* |A| along x or r, column by column. */
@@ -123,12 +215,17 @@ size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *point
                                      [TABLE_ABSOLUTE] = !points->surface && one_dimension &&
                                                         upwind_directions(sim) > 0};
     const Equations e = {sim, points, batch, .work = work};
+    if (grid->max_j >= 0 && !points->surface && upwind_directions(sim) == 0 &&
+        !points->tables[batch][TABLE_SOURCE]) {
+        try_ring(&e, points->tables[batch]);
+    }
     size_t bytes = 0;
     for (int which = 0; which < TABLES; which++) {
         KestrelTable **table = &points->tables[batch][which];
         if (!*table && wanted[which]) {
-            *table = which == TABLE_ABSOLUTE ? tabulate_absolute(&e)
-                                             : tabulate(sim, points, batch, which, work->dense);
+            *table = which == TABLE_ABSOLUTE
+                         ? tabulate_absolute(&e)
+                         : tabulate(sim, points, &points->spans[batch], which, work->dense);
         } else if (!*table && points->surface && which >= TABLE_BOUNDARY) {
             *table = kestrel_face_tabulate(&e, which);
         }

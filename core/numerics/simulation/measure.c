@@ -104,11 +104,12 @@ void kestrel_simulation_initialize(KestrelSimulation *simulation) {
             double *tiles = u + simulation->volume.spans[batch].first * grid->length;
             perturb_batch(simulation, instance, batch, tiles);
             if (geometry->put) {
-                geometry->put(grid, batch, tiles, work->scratch);
+                geometry->put(grid, batch, tiles, work);
             }
         }
+        kestrel_grid_project(grid, slab, work);
         for (size_t batch = first; geometry->take && batch < end; batch++) {
-            geometry->take(grid, batch, work->scratch,
+            geometry->take(grid, batch, work,
                            u + simulation->volume.spans[batch].first * grid->length);
         }
     }
@@ -133,21 +134,20 @@ void kestrel_simulation_find_perturbation(KestrelSimulation *sim, double time) {
     }
 }
 
-/* `input` is NULL unless the plugin needs the gradient. */
+/* `u` is NULL unless the plugin needs the gradient. */
 static void measure_batch(const KestrelSimulation *sim, const KestrelInstance *instance,
-                          const KestrelGridInput *input, size_t index, double time,
-                          KestrelTotals *totals) {
+                          const double *u, size_t index, double time, KestrelTotals *totals) {
     const KestrelFaces *faces = &sim->grid->faces;
     const KestrelDiagnostic *methods = instance->plugin->methods;
     const Work *work = kestrel_simulation_work(sim);
     KestrelBatch batch = {time, index, sim->volume.spans[index].first,
                           sim->volume.spans[index].tiles};
-    if (input) {
-        kestrel_grid_differentiate(sim->grid, input, index, &work->grid);
+    if (u) {
+        kestrel_grid_differentiate(sim->grid, u, index, &work->grid);
         memcpy(batch.gradient, work->grid.gradient, sizeof batch.gradient);
         batch.second = sim->model->twice ? work->grid.second : NULL;
     }
-    if (input && methods->surface) {
+    if (u && methods->surface) {
         kestrel_surface_keep_gradient(sim, index, work);
     }
     if (methods->volume) {
@@ -165,21 +165,23 @@ static void measure_batch(const KestrelSimulation *sim, const KestrelInstance *i
 static KestrelTotals run_diagnostic(KestrelSimulation *sim, const KestrelInstance *instance,
                                     double time) {
     const KestrelGrid *grid = sim->grid;
-    const KestrelGridInput perturbation = {sim->volume.field[FIELD_PERTURBATION]->data};
-    const KestrelGridInput *input = kestrel_needs_gradient(sim, instance) ? &perturbation : NULL;
+    double *u =
+        kestrel_needs_gradient(sim, instance) ? sim->volume.field[FIELD_PERTURBATION]->data : NULL;
     kestrel_totals_reset(sim);
 #pragma omp parallel num_threads(sim->threads)
     {
-        if (input) {
-            kestrel_halo_exchange(grid, input->u);
-            kestrel_grid_prepare(grid, input, &kestrel_simulation_work(sim)->grid);
+        if (u) {
+            kestrel_halo_exchange(grid, u);
+            kestrel_grid_prepare(grid, u, &kestrel_simulation_work(sim)->grid);
         }
 #pragma omp for schedule(static)
         for (int slab = 0; slab < grid->partition.slabs; slab++) {
+            if (u) {
+                kestrel_grid_load(grid, u, slab, &kestrel_simulation_work(sim)->grid);
+            }
             for (int b = 0; b < grid->partition.batches_per_slab; b++) {
-                measure_batch(sim, instance, input,
-                              (size_t)slab * grid->partition.batches_per_slab + b, time,
-                              kestrel_totals_of(sim, slab));
+                measure_batch(sim, instance, u, (size_t)slab * grid->partition.batches_per_slab + b,
+                              time, kestrel_totals_of(sim, slab));
             }
         }
     }

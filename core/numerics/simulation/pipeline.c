@@ -24,7 +24,7 @@ static void differentiate(const Equations *e, const Pass *pass) {
     const gboolean needs_fields =
         sim->problem.linearized || (sim->volume.speeds && upwind_directions(sim));
     kestrel_points_refresh(sim, &sim->volume, e->batch, pass->time, needs_fields);
-    kestrel_grid_differentiate(sim->grid, &pass->input, e->batch, &e->work->grid);
+    kestrel_grid_differentiate(sim->grid, pass->u, e->batch, &e->work->grid);
 }
 
 /* Before upwinding changes the gradient. */
@@ -108,44 +108,69 @@ static double deliver(const KestrelSimulation *sim, const Pass *pass, size_t bat
     return squares;
 }
 
-double kestrel_evaluate_rhs(const KestrelSimulation *sim, const Pass *pass) {
+/* The rounds of a pass are those that load a slab, the pipeline, and with a projection its own
+ * rounds and the delivery. */
+static int rounds_of(const KestrelGrid *grid, const Pass *pass) {
+    return grid->loads + 1 + (grid->domain.geometry->put && !pass->raw ? grid->projections + 1 : 0);
+}
+
+static double take_share(const KestrelSimulation *sim, const Pass *pass, int round, size_t batch,
+                         const Work *work) {
     const KestrelGrid *grid = sim->grid;
     const KestrelGeometryType *geometry = grid->domain.geometry;
-    const Work *work = kestrel_simulation_work(sim);
-    const gboolean projects = geometry->put && !pass->raw;
+    const gboolean last = round + 1 == rounds_of(grid, pass);
+    if (round < grid->loads) {
+        geometry->load(grid, pass->u, round, batch, &work->grid);
+    } else if (round == grid->loads) {
+        const double *u = pass->u + sim->volume.spans[batch].first * grid->length;
+        const Equations e = {sim, &sim->volume, batch, u, work, pass->approximate};
+        for (const Routine *r = sim->pipeline; r->run && !(pass->raw && r->finishes); r++) {
+            r->run(&e, pass);
+            end_phase(sim, r->phase);
+        }
+        if (!last) {
+            geometry->put(grid, batch, work->rate, &work->grid);
+        }
+    } else if (!last) {
+        geometry->project(grid, round - grid->loads - 1, batch, &work->grid);
+    } else {
+        geometry->take(grid, batch, &work->grid, work->rate);
+    }
+    end_phase(sim, round < grid->loads ? PHASE_DERIVATIVES : PHASE_FILTER);
+    return last ? deliver(sim, pass, batch, work) : 0;
+}
+
+double kestrel_evaluate_rhs(const KestrelSimulation *sim, const Pass *pass) {
+    const KestrelGrid *grid = sim->grid;
+    const int count = grid->partition.batches_per_slab;
+    Work work = *kestrel_simulation_work(sim);
     double squares = 0;
 #ifdef __x86_64__
     /* The tails of a pulse underflow, which costs some processors a hundred cycles each time. */
     const unsigned control = _mm_getcsr();
     _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
 #endif
-    kestrel_halo_exchange(grid, pass->neighbours ? pass->neighbours : pass->input.u);
-    kestrel_grid_prepare(grid, &pass->input, &work->grid);
+    kestrel_halo_exchange(grid, pass->u);
+    kestrel_grid_prepare(grid, pass->u, &work.grid);
+    end_phase(sim, PHASE_DERIVATIVES);
     if (grid->halo.inflow) {
         kestrel_inflow_prepare(sim, pass);
     }
+    if (sim->slabs) {
+        for (int round = 0; round < rounds_of(grid, pass); round++) {
 #pragma omp for schedule(static)
-    for (int slab = 0; slab < grid->partition.slabs; slab++) {
-        const size_t first = (size_t)slab * grid->partition.batches_per_slab;
-        const size_t end = first + grid->partition.batches_per_slab;
-        for (size_t batch = first; batch < end; batch++) {
-            const double *u = pass->input.u + sim->volume.spans[batch].first * grid->length;
-            const Equations e = {sim, &sim->volume, batch, u, work, pass->approximate};
-            for (const Routine *r = sim->pipeline; r->run && !(pass->raw && r->finishes); r++) {
-                r->run(&e, pass);
-                end_phase(sim, r->phase);
-            }
-            if (projects) {
-                geometry->put(grid, batch, work->rate, work->grid.scratch);
-                end_phase(sim, PHASE_FILTER);
-            } else {
-                squares += deliver(sim, pass, batch, work);
+            for (size_t batch = 0; batch < sim->volume.batches; batch++) {
+                work.grid.slab = sim->slabs + batch / count * grid->slab_scratch;
+                squares += take_share(sim, pass, round, batch, &work);
             }
         }
-        for (size_t batch = first; projects && batch < end; batch++) {
-            geometry->take(grid, batch, work->grid.scratch, work->rate);
-            end_phase(sim, PHASE_FILTER);
-            squares += deliver(sim, pass, batch, work);
+    } else {
+#pragma omp for schedule(static)
+        for (int slab = 0; slab < grid->partition.slabs; slab++) {
+            for (int i = 0; i < rounds_of(grid, pass) * count; i++) {
+                squares +=
+                    take_share(sim, pass, i / count, (size_t)slab * count + i % count, &work);
+            }
         }
     }
 #ifdef __x86_64__
@@ -178,9 +203,7 @@ void kestrel_simulation_make_ready(KestrelSimulation *sim) {
         double *unused = kestrel_simulation_borrow(sim);
         memcpy(u, sim->volume.field[FIELD_BACKGROUND]->data,
                sim->volume.tiles * sim->grid->length * sizeof(double));
-        kestrel_simulation_pass(sim, &(Pass){{u},
-                                             .time = sim->problem.start_time,
-                                             .raw = TRUE,
+        kestrel_simulation_pass(sim, &(Pass){u, .time = sim->problem.start_time, .raw = TRUE,
                                              .out = sim->residual ? sim->residual : unused});
         kestrel_buffers_return(&sim->buffers, &u);
         kestrel_buffers_return(&sim->buffers, &unused);

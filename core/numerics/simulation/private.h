@@ -86,8 +86,7 @@ typedef struct KestrelFace Equations;
 
 /* One evaluation of the discrete right side. It goes into `update` or into `out`. */
 typedef struct {
-    KestrelGridInput input;
-    double *neighbours; /* what subdomains see of each other, if not input.u */
+    double *u;
     double time;
     gboolean approximate;
     gboolean raw; /* without residual, boundary and projection */
@@ -128,6 +127,7 @@ struct KestrelSimulation {
 
     Points volume, surface;
     Work *work;
+    double *slabs; /* if threads share slabs, the scratch of each */
     /* The state keeps one. The perturbation keeps one from a measurement until the next loan. */
     KestrelBuffers buffers;
     double *residual; /* the discrete right side of the background, if it is subtracted */
@@ -140,6 +140,7 @@ struct KestrelSimulation {
 
     /* Spectral radii at the start: of the operator (NaN until known), of advection, and of F. */
     double radius, start_courant, start_source;
+    double reach; /* for an elongated stepper, that of the operator plus radius/2; otherwise 0 */
     void (*profile)(Phase ended); /* for the benchmark, on one thread; mostly NULL */
 };
 
@@ -209,6 +210,9 @@ void kestrel_points_normals(const KestrelSimulation *sim, const Points *points, 
 /* Builds the tables of a batch unless it has them. Returns their bytes. */
 size_t kestrel_points_tabulate(const KestrelSimulation *sim, const Points *points, size_t batch,
                                const Work *work);
+
+/* ∂_t δu in work->rate, from the state and work->grid.gradient. */
+void kestrel_tables_apply(const Equations *e, KestrelTable *const *tables);
 
 /* ---- equations.c ---- */
 

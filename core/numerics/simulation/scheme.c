@@ -10,7 +10,7 @@ static const double *row_after(const KestrelTableau *t, int i) {
     return i + 1 < t->stages ? t->a[i + 1] : t->b;
 }
 
-/* A step multiplies a mode by Σ_n term[n] (λ Δt)^n, where term[n] = bᵀ aⁿ⁻¹ 1. */
+/* term[n] = bᵀ aⁿ⁻¹ 1 */
 static void find_polynomial(const KestrelTableau *t, double *term) {
     double stage[KESTREL_MAX_STAGES + 1][KESTREL_MAX_STAGES + 2] = {{1}};
     for (int i = 0; i < t->stages; i++) {
@@ -26,24 +26,35 @@ static void find_polynomial(const KestrelTableau *t, double *term) {
     }
 }
 
-/* The modulus is largest on the edge of the half disc, which is symmetric about the real axis. */
-static gboolean is_stable(const KestrelTableau *t, const double *term) {
-    enum { SAMPLES = 64 };
-    gboolean stable = t->radius > 0;
-    for (int i = 1; i <= 2 * SAMPLES; i++) {
-        const double complex z =
-            I * t->radius *
-            (i <= SAMPLES ? (double)i / SAMPLES : cexp(I * G_PI_2 * (i - SAMPLES) / SAMPLES));
+/* The modulus is largest on the edge of the region, which is symmetric about the real axis. */
+static gboolean is_stable(const KestrelScheme *scheme, double radius, double reach) {
+    enum { SAMPLES = 128 };
+    gboolean stable = radius > 0;
+    for (int i = 0; i < 3 * SAMPLES; i++) {
+        const double share = (i % SAMPLES + 1.0) / SAMPLES;
+        const double complex z = i < SAMPLES       ? I * radius * share
+                                 : i < 2 * SAMPLES ? I * radius * cexp(I * G_PI_2 * share)
+                                                   : reach * cexp(I * G_PI * share) - radius / 2;
         double complex factor = 0;
-        for (int n = t->stages; n >= 0; n--) {
-            factor = factor * z + term[n];
+        for (int n = scheme->stages; n >= 0; n--) {
+            factor = factor * z + scheme->term[n];
         }
-        stable = stable && cabs(factor) <= 1 + ROUNDING;
+        const double slack = ROUNDING * radius;
+        stable = stable && (cabs(factor) <= 1 + ROUNDING || creal(z) > slack ||
+                            cabs(z) > radius + slack || cabs(z + radius / 2) > reach + slack);
     }
     return stable;
 }
 
-static const char *fault_of(const KestrelTableau *t, double *error) {
+double kestrel_scheme_limit(const KestrelScheme *scheme, double radius, double reach) {
+    double step = scheme->radius / radius;
+    while (is_stable(scheme, 1.01 * step * radius, 1.01 * step * reach)) {
+        step *= 1.01;
+    }
+    return step;
+}
+
+static const char *fault_of(const KestrelTableau *t, KestrelScheme *scheme) {
     if (t->order < 1 || t->order > t->stages || t->stages > KESTREL_MAX_STAGES) {
         return "it needs an order of at least 1, and from that many stages to 20";
     }
@@ -52,15 +63,17 @@ static const char *fault_of(const KestrelTableau *t, double *error) {
             return "each stage must use the one just before it, and the last b must not be zero";
         }
     }
-    double term[KESTREL_MAX_STAGES + 2];
+    double *term = scheme->term;
     find_polynomial(t, term);
     for (int n = 1; n <= t->order; n++) {
         if (!(fabs(term[n] * tgamma(n + 1) - 1) <= ROUNDING)) {
             return "it does not have the order that it states";
         }
     }
-    *error = fabs(term[t->order + 1] - 1 / tgamma(t->order + 2));
-    return is_stable(t, term) ? NULL : "it is not stable throughout the radius that it states";
+    scheme->error = fabs(term[t->order + 1] - 1 / tgamma(t->order + 2));
+    return is_stable(scheme, t->radius, 2 * t->radius)
+               ? NULL
+               : "it is not stable throughout the radius that it states";
 }
 
 /* Solves Σ_m α_m a_mj = a_(i+1,j) for j < i, from the last stage back. */
@@ -78,8 +91,8 @@ gboolean kestrel_scheme_read(KestrelScheme *scheme, const KestrelInstance *stepp
                              GError **error) {
     KestrelTableau t = {0};
     ((const KestrelStepper *)stepper->plugin->methods)->tableau(stepper->self, &t);
-    *scheme = (KestrelScheme){stepper->plugin->name, t.stages, t.order, 1, t.radius};
-    const char *fault = fault_of(&t, &scheme->error);
+    *scheme = (KestrelScheme){stepper->plugin->name, t.stages, t.order, 1, t.radius, t.elongated};
+    const char *fault = fault_of(&t, scheme);
     if (fault) {
         return kestrel_fail(error, KESTREL_ERROR_INPUT,
                             "the tableau of the stepper \"%s\" is faulty: %s", scheme->name, fault);

@@ -25,11 +25,16 @@ typedef struct {
     const char *name;
     int stages, order, registers;
     double radius;
-    double error; /* it misses a real rate λ by this × λ (λ Δt)^order */
+    gboolean elongated;
+    double term[KESTREL_MAX_STAGES + 2]; /* a step multiplies a mode by Σ_n term[n] (λ Δt)^n */
+    double error;                        /* it misses a real rate λ by this × λ (λ Δt)^order */
     KestrelSchemeStage stage[KESTREL_MAX_STAGES];
 } KestrelScheme;
 
 /* Refuses a tableau that lacks the order or the stability that it claims for linear equations. */
 gboolean kestrel_scheme_read(KestrelScheme *scheme, const KestrelInstance *stepper, GError **error);
+
+/* The longest step for eigenvalues with Re λ <= 0, |λ| <= radius and |λ + radius/2| <= reach. */
+double kestrel_scheme_limit(const KestrelScheme *scheme, double radius, double reach);
 
 #endif

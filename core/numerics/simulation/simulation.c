@@ -143,7 +143,9 @@ static gboolean plan(KestrelSimulation *sim, GError **error) {
         sim->problem.shape[k] = grid->partition.shape[k];
     }
     sim->stationary = (sim->model->symmetries & KESTREL_STATIONARY) != 0;
-    sim->threads = CLAMP(sim->threads, 1, grid->partition.slabs);
+    sim->threads =
+        CLAMP(sim->threads, 1,
+              grid->partition.slabs * (grid->loads ? grid->partition.batches_per_slab : 1));
     return check_equations(sim, error) && check_hyperbolicity(sim, error) &&
            kestrel_sides_assign(sim, error);
 }
@@ -227,6 +229,12 @@ static gboolean allocate(KestrelSimulation *sim, gboolean surface_only, GError *
     sim->work = g_new0(Work, sim->threads);
     for (int thread = 0; thread < sim->threads; thread++) {
         init_work(sim, &sim->work[thread]);
+    }
+    /* A slab stays in one cache, unless that would leave the threads idle for a fifth of the time.
+     */
+    const int slabs = grid->partition.slabs;
+    if (grid->loads && 4 * kestrel_divide_up(slabs, sim->threads) * sim->threads > 5 * slabs) {
+        sim->slabs = kestrel_doubles_new(slabs * grid->slab_scratch);
     }
     kestrel_registry_allocate(sim);
     kestrel_points_init(sim, &sim->volume);
@@ -361,6 +369,7 @@ void kestrel_simulation_free(KestrelSimulation *simulation) {
         }
         g_clear_pointer(&simulation->grid, kestrel_grid_free);
     }
+    kestrel_doubles_free(simulation->slabs);
     for (int thread = 0; simulation->work && thread < simulation->threads; thread++) {
         kestrel_doubles_free(simulation->work[thread].grid.memory);
         kestrel_doubles_free(simulation->work[thread].memory);

@@ -78,9 +78,9 @@ gboolean kestrel_simulation_step(KestrelSimulation *simulation, double from, dou
         for (int m = 0; m < stage->terms; m++) {
             update.stages[m] = registers[stage->term[m]];
         }
-        Pass pass = {{registers[stage->in]}, .time = time_of(stage, from, to), .update = &update};
+        Pass pass = {registers[stage->in], .time = time_of(stage, from, to), .update = &update};
         if (enforced[0]) {
-            pass.input.u = i > 0 ? enforced[i % 2] : *state;
+            pass.u = i > 0 ? enforced[i % 2] : *state;
             pass.enforced = update.last ? update.out : enforced[(i + 1) % 2];
             pass.next_time = update.last ? to : time_of(stage + 1, from, to);
         }

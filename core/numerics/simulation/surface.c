@@ -119,7 +119,7 @@ void kestrel_surface_treat(const Equations *volume, const Pass *pass) {
         }
         double *u = kestrel_surface_state(sim, f, work);
         kestrel_points_refresh(sim, &sim->surface, f, pass->time, TRUE);
-        kestrel_faces_gather(faces, f, 0, pass->input.u, u);
+        kestrel_faces_gather(faces, f, 0, pass->u, u);
         const Equations e = {sim, &sim->surface, f, u, work, pass->approximate};
         if (!kestrel_surface_acts(&e)) {
             continue;

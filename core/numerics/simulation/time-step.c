@@ -146,6 +146,7 @@ static double source_radius(const KestrelSimulation *sim, double time) {
 typedef struct {
     double *probe, *image, *base;
     double centre; /* 1 if the probe is the background plus δu, and 0 if it is δu */
+    double shift;  /* what is added to L */
 } Iteration;
 
 static void set_probe(KestrelSimulation *sim, const Iteration *it, double factor) {
@@ -174,10 +175,12 @@ static double take_image(KestrelSimulation *sim, const Iteration *it) {
              row += KESTREL_LANES) {
             const double least =
                 kestrel_model_scales(sim->model)[row % grid->length / KESTREL_LANES];
+            const double *live = kestrel_grid_live(grid, row / grid->length);
             for (size_t lane = 0; lane < KESTREL_LANES; lane++) {
                 const size_t i = row + lane;
-                it->image[i] =
-                    (it->image[i] - it->base[i]) / (AMPLITUDE * (least + fabs(background[i])));
+                const double change = it->shift * (it->probe[i] - it->centre * background[i]);
+                it->image[i] = (it->image[i] - it->base[i] + change * live[lane]) /
+                               (AMPLITUDE * (least + fabs(background[i])));
                 squares[lane] += it->image[i] * it->image[i];
             }
         }
@@ -190,19 +193,19 @@ static double take_image(KestrelSimulation *sim, const Iteration *it) {
     return sqrt(kestrel_totals_combine(sim).sum[0] / count);
 }
 
-/* The mean growth of the powers of the operator. Unlike an eigenvalue, it also sees the transient
- * growth of an operator that is far from normal. */
-static double power_radius(KestrelSimulation *sim) {
+/* The mean growth of the powers of the operator plus a shift. Unlike an eigenvalue, it also sees
+ * the transient growth of an operator that is far from normal. */
+static double power_radius(KestrelSimulation *sim, double shift) {
     const KestrelGrid *grid = sim->grid;
     if (sim->face_background_gradient) {
         kestrel_simulation_make_ready(sim);
     }
-    Iteration it = {.centre = !sim->problem.linearized};
+    Iteration it = {.centre = !sim->problem.linearized, .shift = shift};
     double **const loans[] = {&it.probe, &it.image, &it.base};
     for (size_t i = 0; i < G_N_ELEMENTS(loans); i++) {
         *loans[i] = kestrel_simulation_borrow(sim);
     }
-    Pass pass = {{it.probe}, .time = sim->problem.start_time, .approximate = TRUE, .out = it.base};
+    Pass pass = {it.probe, .time = sim->problem.start_time, .approximate = TRUE, .out = it.base};
     kestrel_simulation_refresh(sim, pass.time);
     for (size_t i = 0; i < sim->volume.tiles * grid->length; i++) {
         it.image[i] =
@@ -234,12 +237,19 @@ static double power_radius(KestrelSimulation *sim) {
 double kestrel_simulation_stability_limit(KestrelSimulation *simulation, double from, double to) {
     const double start = simulation->problem.start_time;
     if (isnan(simulation->radius)) {
-        simulation->radius =
-            fmax(power_radius(simulation), courant_radius(simulation, start, FALSE));
+        const double courant = courant_radius(simulation, start, FALSE);
+        simulation->radius = fmax(power_radius(simulation, 0), courant);
+        if (simulation->scheme.elongated && simulation->stationary && simulation->radius > 0) {
+            const double centre = simulation->radius / 2;
+            simulation->reach = fmax(power_radius(simulation, centre), hypot(centre, courant));
+        }
         if (!simulation->stationary) {
             simulation->start_courant = courant_radius(simulation, start, TRUE);
             simulation->start_source = source_radius(simulation, start);
         }
+    }
+    if (simulation->reach > 0) {
+        return kestrel_scheme_limit(&simulation->scheme, simulation->radius, simulation->reach);
     }
     /* On a changing background, the radius grows with the speeds and with the terms of lower order.
      */

@@ -5,7 +5,7 @@
 #define FOR_ROWS(i, at) for (int i = at; (i) < rows * KESTREL_LANES; (i) += KESTREL_LANES) // NOLINT
 
 static void to_cartesian(int rows, const double frame[3][3], const double *inverse_radius,
-                         double *const gradient[3]) {
+                         const double *radial, double *const gradient[3]) {
     double *const x = gradient[0];
     double *const y = gradient[1];
     double *const z = gradient[2];
@@ -19,7 +19,7 @@ static void to_cartesian(int rows, const double frame[3][3], const double *inver
         FOR_ROWS(i, at) {
             const real theta = load(x + i);
             const real phi = load(y + i);
-            const real r = load(z + i);
+            const real r = load(radial + i);
             store(x + i, jacobian[0][0] * theta + jacobian[1][0] * phi + jacobian[2][0] * r);
             store(y + i, jacobian[0][1] * theta + jacobian[1][1] * phi + jacobian[2][1] * r);
             store(z + i, jacobian[0][2] * theta + jacobian[2][2] * r); /* ∂_z φ = 0 */
@@ -123,6 +123,21 @@ KESTREL_INLINE real if_less(real a, real b, real yes, real no) {
 #endif
 }
 
+static void raise_to_share(int rows, const double *scale, const double *x, const double *v,
+                           double *largest) {
+    FOR_TURNS(at) {
+        real most = load(largest + at);
+        FOR_ROWS(i, at) {
+            const real change = load(v + i);
+            const real value = load(x + i);
+            const real share = if_less(change, -change, -change, change) /
+                               (scale[i / KESTREL_LANES] + if_less(value, -value, -value, value));
+            most = if_less(most, share, share, most);
+        }
+        store(largest + at, most);
+    }
+}
+
 static gboolean interpolate(KestrelMatrixFunction function, KestrelPolynomial *polynomial) {
     const int count = polynomial->count;
     const real zero = {0};
@@ -178,6 +193,7 @@ const KestrelSimd VARIANT(simd) = {
     .scale_add = scale_add,
     .horner = horner,
     .combine = combine,
+    .raise_to_share = raise_to_share,
     .scale_flush = scale_flush,
     .update = update,
     .interpolate = interpolate,

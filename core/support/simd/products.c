@@ -142,6 +142,12 @@ KESTREL_INLINE void table_group(const struct KestrelTable *table, int tiles, con
                 sum[t] += entry->scale * load(in + entry->input + t * stride);
             }
         }
+        for (; table->repeats && entry < end; entry++) {
+            const real factor = entry->scale * load(values + entry->values * KESTREL_LANES);
+            FOR_N(t, tiles) {
+                sum[t] += factor * load(in + entry->input + t * stride);
+            }
+        }
         for (; entry < end; entry++) {
             const double *function = values + entry->values * tiles * KESTREL_LANES;
             FOR_N(t, tiles) {
@@ -159,7 +165,8 @@ KESTREL_INLINE void table_group(const struct KestrelTable *table, int tiles, con
 
 void VARIANT(table)(const struct KestrelTable *table, const double *in, gboolean add, double *out) {
     for (int tile = 0; tile < table->tiles; tile += KESTREL_TABLE_GROUP) {
-        const double *values = table->values + tile * table->functions * KESTREL_LANES;
+        const double *values =
+            table->values + !table->repeats * tile * table->functions * KESTREL_LANES;
         const int offset = tile * table->size * KESTREL_LANES;
         for (int at = 0; at < KESTREL_LANES; at += WIDTH) {
 #define ACTION(count)                                                                              \

@@ -61,7 +61,8 @@ typedef struct {
 struct KestrelTable {
     const struct KestrelSimd *simd;
     int size, tiles, functions;
-    int *end; /* [row][constant, varying] */
+    gboolean repeats; /* whether the values are those of one tile, which serve all */
+    int *end;         /* [row][constant, varying] */
     KestrelTableEntry *entries;
     double *values; /* [group of tiles][function][tile in the group][lane] */
 };
@@ -104,10 +105,10 @@ typedef struct KestrelSimd {
                           double *derivative, double *jump);
     void (*stencil_across)(const KestrelStencil *stencil, int rows, const double *in,
                            double *derivative, double *jump);
-    /* From ∂_θ, ∂_φ and ∂_r in gradient[0], [1] and [2] to ∂_x, ∂_y and ∂_z. frame[a][k] is the
-     * gradient of the coordinate a at unit radius. */
+    /* From ∂_θ and ∂_φ in gradient[0] and [1], and ∂_r in `radial`, to ∂_x, ∂_y and ∂_z.
+     * frame[a][k] is the gradient of the coordinate a at unit radius. */
     void (*to_cartesian)(int rows, const double frame[3][3], const double *inverse_radius,
-                         double *const gradient[3]);
+                         const double *radial, double *const gradient[3]);
 
     /* out = (sign factor) ⊙ in + base, with one factor for each lane. `base` may be NULL. */
     void (*scale_add)(int rows, double sign, const double *factor, const double *in,
@@ -117,6 +118,9 @@ typedef struct KestrelSimd {
                    const double *v, const double *base, double *out);
     /* out = a x + b y */
     void (*combine)(int rows, double a, const double *x, double b, const double *y, double *out);
+    /* Raises each lane of `largest` to |v|/(scale + |x|), with one scale for each row. */
+    void (*raise_to_share)(int rows, const double *scale, const double *x, const double *v,
+                           double *largest);
     /* data = factor × data, with results below 1e-116 flushed to zero. */
     void (*scale_flush)(int rows, double factor, double *data);
     /* On the tile at `offset`. k counts only in the lanes where `live` is 1. In the last stage,
