@@ -141,14 +141,6 @@ ptrdiff_t *kestrel_grid_positions(const KestrelGrid *grid) {
     return position;
 }
 
-/* Each slab of a spectral shell reads all others. Where they do not fit in the cache together, it
- * is faster to differentiate one ray at a time. */
-static gboolean goes_by_pencils(const KestrelGrid *grid) {
-    const KestrelPartition *p = &grid->partition;
-    return grid->max_j >= 0 && !grid->axes.traits.upwind && p->blocks > 4 &&
-           p->piece_tiles * grid->length * sizeof(double) > 2e6;
-}
-
 gboolean kestrel_grid_build(KestrelGrid *grid, GError **error) {
     const KestrelDomain *domain = &grid->domain;
     const KestrelPartition *p = &grid->partition;
@@ -172,7 +164,7 @@ gboolean kestrel_grid_build(KestrelGrid *grid, GError **error) {
     for (int i = 0; i < line_count(grid); i++) {
         double **transformed = &grid->axes.transformed[MAX(0, i + 1 - domain->subdomains)];
         grid->scratch = MAX(grid->scratch, kestrel_axis_scratch(&grid->axes.lines[i]));
-        if ((grid->axes.lines[i].plan || goes_by_pencils(grid)) && !*transformed) {
+        if (grid->axes.lines[i].plan && !*transformed) {
             *transformed = kestrel_doubles_new(p->tiles * grid->length);
         }
     }
@@ -209,8 +201,7 @@ double kestrel_grid_bytes(const KestrelGrid *grid, int threads) {
         grid->twice ? 6.0 * p->max_batch + (axes > 1 ? (double)p->run : 12 * rings * rings) : 0;
     const double work = (13.0 * p->max_batch + 4 * rings * rings + second) * tile;
     const double filter = 8 * rings * rings * rings * 3 + 6000 * rings * grid->size;
-    return derivatives + goes_by_pencils(grid) * (double)p->tiles * tile + damping +
-           threads * work + filter + 40.0 * p->shape[0];
+    return derivatives + damping + threads * work + filter + 40.0 * p->shape[0];
 }
 
 void kestrel_grid_work_init(const KestrelGrid *grid, KestrelGridWork *work) {
@@ -282,15 +273,8 @@ static void transform_axis(const KestrelGrid *grid, int axis, const double *u, d
         const size_t outer = pencil / inner;
         const size_t start = (outer * along * inner + pencil % inner) * grid->length;
         const int subdomain = (int)((p->first_piece + outer) % grid->domain.subdomains);
-        const KestrelGridAxis *line = kestrel_grid_axis(grid, axis, subdomain * p->points);
-        double *out = grid->axes.transformed[axis] + start;
-        if (line->plan) {
-            kestrel_axis_transform(line, grid->size, u + start, out, scratch);
-        }
-        for (size_t i = 0; !line->plan && i < along; i++) {
-            grid->simd->stencil_along(&line->stencils[KESTREL_DERIVATIVE][i], grid->size, u + start,
-                                      out + i * inner * grid->length, NULL);
-        }
+        kestrel_axis_transform(kestrel_grid_axis(grid, axis, subdomain * p->points), grid->size,
+                               u + start, grid->axes.transformed[axis] + start, scratch);
     }
 }
 
@@ -317,9 +301,9 @@ void kestrel_grid_project(const KestrelGrid *grid, int slab, const KestrelGridWo
     }
 }
 
-const double *kestrel_grid_differentiate_along(const KestrelGrid *grid, const double *u,
-                                               const KestrelAxisTile *tile, int slot,
-                                               const KestrelGridWork *work) {
+void kestrel_grid_differentiate_along(const KestrelGrid *grid, const double *u,
+                                      const KestrelAxisTile *tile, int slot,
+                                      const KestrelGridWork *work) {
     const KestrelGridAxis *line = tile->line;
     const size_t bytes = grid->length * sizeof(double);
     const size_t own = tile->tile * grid->length;
@@ -338,12 +322,12 @@ const double *kestrel_grid_differentiate_along(const KestrelGrid *grid, const do
             grid->simd->combine(grid->size, 1, damping, 1, derivative, damping);
         }
     }
-    const double *known = grid->axes.transformed[tile->axis];
-    if (known) {
-        return grid->domain.geometry->radial ? known + own : memcpy(derivative, known + own, bytes);
+    if (line->plan) {
+        memcpy(derivative, grid->axes.transformed[tile->axis] + own, bytes);
+    } else {
+        apply(&line->stencils[KESTREL_DERIVATIVE][tile->index], grid->size, pencil, derivative,
+              jump);
     }
-    apply(&line->stencils[KESTREL_DERIVATIVE][tile->index], grid->size, pencil, derivative, jump);
-    return derivative;
 }
 
 void kestrel_grid_apply(const KestrelGrid *grid, const KestrelAxisTile *tile,

@@ -16,7 +16,7 @@ typedef struct {
 
     /* Set by kestrel_grid_build. */
     KestrelGridAxis *lines; /* the subdomains of the first axis, and then the other axes */
-    double *transformed[3]; /* the derivatives along axes that are done in a pass of their own */
+    double *transformed[3]; /* the derivatives along axes that have a plan */
 } KestrelAxes;
 
 struct KestrelGrid {
@@ -122,11 +122,11 @@ typedef struct {
     size_t at;           /* in the arrays of the work, in doubles */
 } KestrelAxisTile;
 
-/* Fills the axis's jump, and adds to work->damping, which the first axis clears. Returns the
- * derivative. It is in work->gradient[slot], unless a radial geometry has it elsewhere already. */
-const double *kestrel_grid_differentiate_along(const KestrelGrid *grid, const double *u,
-                                               const KestrelAxisTile *tile, int slot,
-                                               const KestrelGridWork *work);
+/* Fills work->gradient[slot] and the axis's jump, and adds to work->damping, which the first axis
+ * clears. */
+void kestrel_grid_differentiate_along(const KestrelGrid *grid, const double *u,
+                                      const KestrelAxisTile *tile, int slot,
+                                      const KestrelGridWork *work);
 /* One matrix of the axis, without its jump, on the `twice` first components of the tile's pencil.
  */
 void kestrel_grid_apply(const KestrelGrid *grid, const KestrelAxisTile *tile,

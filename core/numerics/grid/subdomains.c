@@ -161,14 +161,14 @@ void kestrel_subdomains_differentiate(const KestrelGrid *grid, const double *u, 
     }
     for (size_t t = 0; t < (size_t)span.tiles; t++) {
         const KestrelAxisTile tile = kestrel_subdomains_tile(grid, span.first, t);
-        const double *along =
-            kestrel_grid_differentiate_along(grid, u, &tile, geometry->radial ? 2 : 0, work);
+
+        kestrel_grid_differentiate_along(grid, u, &tile, geometry->radial ? 2 : 0, work);
         if (geometry->radial) {
             double frame[3][3];
             double *const gradient[3] = {work->gradient[0] + tile.at, work->gradient[1] + tile.at,
                                          work->gradient[2] + tile.at};
             geometry->frame(grid, first_angle + t, frame);
-            grid->simd->to_cartesian(grid->size, (const double(*)[3])frame, inverse_radius, along,
+            grid->simd->to_cartesian(grid->size, (const double(*)[3])frame, inverse_radius,
                                      gradient);
         } else if (grid->twice && grid->axes.varies[0]) {
             kestrel_grid_apply(grid, &tile, KESTREL_SECOND, u + tile.pencil * grid->length,

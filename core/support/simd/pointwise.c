@@ -5,7 +5,7 @@
 #define FOR_ROWS(i, at) for (int i = at; (i) < rows * KESTREL_LANES; (i) += KESTREL_LANES) // NOLINT
 
 static void to_cartesian(int rows, const double frame[3][3], const double *inverse_radius,
-                         const double *radial, double *const gradient[3]) {
+                         double *const gradient[3]) {
     double *const x = gradient[0];
     double *const y = gradient[1];
     double *const z = gradient[2];
@@ -19,7 +19,7 @@ static void to_cartesian(int rows, const double frame[3][3], const double *inver
         FOR_ROWS(i, at) {
             const real theta = load(x + i);
             const real phi = load(y + i);
-            const real r = load(radial + i);
+            const real r = load(z + i);
             store(x + i, jacobian[0][0] * theta + jacobian[1][0] * phi + jacobian[2][0] * r);
             store(y + i, jacobian[0][1] * theta + jacobian[1][1] * phi + jacobian[2][1] * r);
             store(z + i, jacobian[0][2] * theta + jacobian[2][2] * r); /* ∂_z φ = 0 */

@@ -105,10 +105,10 @@ typedef struct KestrelSimd {
                           double *derivative, double *jump);
     void (*stencil_across)(const KestrelStencil *stencil, int rows, const double *in,
                            double *derivative, double *jump);
-    /* From ∂_θ and ∂_φ in gradient[0] and [1], and ∂_r in `radial`, to ∂_x, ∂_y and ∂_z.
-     * frame[a][k] is the gradient of the coordinate a at unit radius. */
+    /* From ∂_θ, ∂_φ and ∂_r in gradient[0], [1] and [2] to ∂_x, ∂_y and ∂_z. frame[a][k] is the
+     * gradient of the coordinate a at unit radius. */
     void (*to_cartesian)(int rows, const double frame[3][3], const double *inverse_radius,
-                         const double *radial, double *const gradient[3]);
+                         double *const gradient[3]);
 
     /* out = (sign factor) ⊙ in + base, with one factor for each lane. `base` may be NULL. */
     void (*scale_add)(int rows, double sign, const double *factor, const double *in,
