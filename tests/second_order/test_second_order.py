@@ -239,8 +239,14 @@ def test_a_nonlinear_run_grows_at_the_rate_of_modes(kestrel, method):
     config = EXAMPLES / "bssn.ini"
     listed = f"bssn, kerr-schild, {method}, frozen-incoming, gaussian, energy, constraints"
     settings = {"run.plugins": listed, "bssn.xi": "-2/3"}
+    if method == "centered":
+        # At this spacing, a j = 1 mode of the grid outgrows the hole's. K alone excites only j = 0.
+        weights = ", ".join(str(int(component == 11)) for component in range(24))
+        settings |= {"gaussian.weights": weights, "gaussian.amplitude": 1e-7, "modes.j": 0}
+        settings |= {"run.end_time": 220, "modes.max_points": 2}
     modes = kestrel.json("modes", config, "--output", "modes", settings=settings)
     run = kestrel.json("run", config, "--output", "run", settings=settings)
+    print(method, run["growth_rate"], run["growth_rate_error"], modes["growth_rate"])
     errors = run["growth_rate_error"] + modes["growth_rate_error"]
     assert abs(run["growth_rate"] - modes["growth_rate"]) < errors < 0.05 * modes["growth_rate"]
 

@@ -53,14 +53,16 @@ def test_the_rate_of_the_3d_run(kestrel):
 def test_quasinormal_modes(kestrel, formulation, row):
     expected = complex(float(row["growth_rate"]), float(row["frequency"]))
     settings = {
-        "run.plugins": f"{formulation}, kerr-schild, spectral, open",
+        "run.plugins": f"{formulation}, kerr-schild, spectral, open, frozen-incoming",
+ "frozen-incoming.faces": "inner",
         "kerr-schild.spin": row["spin"],
-        "domain.range": "1.6, 6" if formulation == "kst" else "0.8, 6",
+        "domain.range": "1.6, 6",
         "modes.m": row["m"],
         "modes.j": 2,
         "modes.near": f"{expected.real:.2f}, {expected.imag:.2f}",
     }
     first = modes(kestrel, KERR, settings)["modes"][:2]
+    print([abs(value(mode) - expected) for mode in first])
     assert {mode["parity"] for mode in first} == {"even", "odd"}
     for mode in first:
         assert abs(value(mode) - expected) < min(1e-4, mode["error"])

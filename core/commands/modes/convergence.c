@@ -103,7 +103,10 @@ static void follow(const KestrelModesPlan *plan, KestrelResolutions *ladder, int
  * is that at which it fell in the last step, and `before` in the one before. */
 static KestrelObedience classify(const KestrelModesPlan *plan, KestrelResolutions *ladder, int part,
                                  const KestrelMode *first, double *violation) {
-    const double least = plan->order ? 0.3 * (plan->order + 1) : 4;
+    /* With a split by m it also waits for higher j, of which the odd and the even add unequally. */
+    const double least =
+        fmin(plan->order ? 0.3 * (plan->order + 1) : 4, plan->by_m ? 2.5 : INFINITY);
+    const double steadiness = plan->by_m ? 0.5 : 0.8;
     const int rungs = plan->open || plan->by_m ? 6 : 3;
     double order = 0;
     for (int rung = 1; *violation > NO_VIOLATION; rung++) {
@@ -125,7 +128,8 @@ static KestrelObedience classify(const KestrelModesPlan *plan, KestrelResolution
         if (level || fmin(coarser, *violation) > LARGE_VIOLATION) {
             return KESTREL_VIOLATING;
         }
-        if (*violation < SMALL_VIOLATION && before > least && order > fmax(least, 0.8 * before)) {
+        if (*violation < SMALL_VIOLATION && before > least &&
+            order > fmax(least, steadiness * before)) {
             return KESTREL_SATISFYING;
         }
     }

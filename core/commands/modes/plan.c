@@ -347,8 +347,8 @@ KestrelConfig *kestrel_modes_plan_config(const KestrelModesPlan *plan, int j, in
     return kestrel_config_revalidate(config, error) ? g_steal_pointer(&config) : NULL;
 }
 
-/* A ray may show modes down to half its floor. A black hole rings at about j/5M, and nothing grows
- * much faster than F does at one point. */
+/* A ray may show modes down to half its floor, which is worth a search where that is quick. A black
+ * hole rings at about j/5M, and nothing grows much faster than F does at one point. */
 KestrelRegionOfPlane kestrel_modes_plan_region(const KestrelModesPlan *plan,
                                                KestrelCoefficients *coefficients, int j) {
     const KestrelModel *model = kestrel_coefficients_model(coefficients);
@@ -356,7 +356,7 @@ KestrelRegionOfPlane kestrel_modes_plan_region(const KestrelModesPlan *plan,
     const double ringing = rate * (0.6 + (plan->by_m ? plan->highest_j : j) / 4.0);
     const double source = kestrel_pointwise_rate(
         model, kestrel_coefficients_at(coefficients, plan->lower, direction_of(plan)));
-    return (KestrelRegionOfPlane){.smallest = plan->floor / 2,
+    return (KestrelRegionOfPlane){.smallest = plan->floor / (plan->by_m ? 1 : 2),
                                   .largest = fmax(2 * ringing, source),
                                   .frequency = 2 * ringing,
                                   .angle = plan->open ? G_PI_2 + WEDGE * plan->ray.angle : G_PI,

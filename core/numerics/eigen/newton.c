@@ -12,6 +12,10 @@ enum { MOST_STEPS = 14 };
  * follow it; and that which ends the iteration. */
 static const double INNER = 2e-3, ALIGNED = 0.5, CONVERGED = 2e-6;
 
+/* GMRES stalls once the eigenvalue has strayed far from where it began. After a change below this,
+ * it is still given: a comparison with the next resolution tells what it is worth. */
+static const double ROUGH = 0.02;
+
 typedef struct {
     const KestrelBlockMatrix *matrix;
     int size;
@@ -115,7 +119,12 @@ KestrelEigenpair *kestrel_newton_solve(const KestrelBlockMatrix *matrix, const i
     cblas_zdscal((int)n, 1 / cblas_dznrm2((int)n, krylov->basis, 1), krylov->basis, 1);
     memcpy(s.vector, krylov->basis, sizeof *memory * n);
     for (int i = 0; i < MOST_STEPS; i++) {
-        if (take_step(&s, krylov, memory + 3 * n) < CONVERGED) {
+        const double step = take_step(&s, krylov, memory + 3 * n);
+        const gboolean stalled = krylov->steps == KESTREL_KRYLOV_STEPS;
+        if (stalled && step >= ROUGH) {
+            return NULL;
+        }
+        if (stalled || step < CONVERGED) {
             return g_memdup2(
                 &(KestrelEigenpair){s.value, .vector = g_memdup2(s.vector, sizeof *memory * n)},
                 sizeof(KestrelEigenpair));
