@@ -17,23 +17,21 @@ def first_of(values):
 
 def shortened(kestrel, path, command):
     """Settings that leave a few steps, cases or evaluations."""
-    if command in ("modes", "optimize") and re.search(r"^plugins.* open\b", path.read_text(), re.M):
-        quick = {"optimize.starts": 1, "optimize.rounds": 1, "optimize.evaluations": 2}
-        return {
-            "modes.j": 0,
-            **(quick | {"optimize.check_j": 0} if command == "optimize" else {}),
-        }, []
-    resolved = kestrel.json("check", path)
     config = configparser.ConfigParser(inline_comment_prefixes="#", interpolation=None)
-    config.read_string(resolved["config"])
-    start = resolved["start_time"]
-    span = 3 * resolved["time_step"]
-    settings = {"run.end_time": start + span, "run.output_interval": span}
-    unset = ["run.fit_window"] if config.has_option("run", "fit_window") else []
+    config.read(path)
+    if "open" in re.split(r"[,\s]+", config["run"]["plugins"]):
+        settings = {"modes.j": 0}
+    else:
+        resolved = kestrel.json("check", path)
+        span = 3 * resolved["time_step"]
+        settings = {"run.end_time": resolved["start_time"] + span, "run.output_interval": span}
     if command == "sweep":
         varied = {key: values for key, values in config["sweep"].items() if "." in key}
         settings.update({f"sweep.{key}": first_of(values) for key, values in varied.items()})
-    return settings, [word for key in unset for word in ("--unset", key)]
+    if command == "optimize":
+        brief = {"starts": 1, "rounds": 1, "evaluations": 2, "check_j": 0}
+        settings.update({f"optimize.{key}": value for key, value in brief.items()})
+    return settings, ["--unset", "run.fit_window"] if "fit_window" in config["run"] else []
 
 
 @pytest.mark.parametrize("path", CONFIGS, ids=lambda path: str(path.relative_to(EXAMPLES)))

@@ -217,3 +217,16 @@ def test_the_matrices_have_the_speeds_and_the_symmetry_of_the_theory():
     assert module.matrices(HOLE).point == pytest.approx([0, 0, 4.9])
     with pytest.raises(module.Error, match="outside the domain"):
         module.matrices(HOLE, at=1)
+
+
+def test_the_operator_has_the_eigenvalue_and_eigenfunction_of_modes():
+    settings = {"modes.max_points": 2, "spectral.points": 16}
+    found = module.operator(HOLE, settings, j=1)
+    modes = module.modes(HOLE, {**settings, "modes.j": 1})
+    values, vectors = np.linalg.eig(found.matrix)
+    nearest = np.argmin(abs(values - modes.growth_rate))
+    assert values[nearest] == pytest.approx(modes.growth_rate, abs=1e-9)
+    unknowns = vectors[:, nearest].reshape(found.points, found.fields)
+    shape = found.basis[0, found.components.index("g_zz")] @ unknowns.T
+    stored = modes.eigenfunctions[0]["g_zz"][:, 0]
+    assert shape / shape[0] == pytest.approx(stored / stored[0], abs=1e-6)

@@ -192,3 +192,11 @@ def test_the_wall_time_limit_stops_a_sweep(kestrel):
     config = kestrel.write(ESTIMATE + "kst.gamma = -1, 0\n")
     kestrel("sweep", config, "--output", "out", settings={"run.wall_time_limit": 1e-9}, code=5)
     assert len(kestrel.json("sweep", config, "--output", "out", "--resume")["rows"]) == 2
+
+
+def test_cases_that_are_as_low_as_the_lowest_are_counted(kestrel):
+    """On flat space constraint damping leaves the rate at 0, unless it has the wrong sign."""
+    settings = {"sweep.generalized-harmonic.gamma2": "-1, 1, 2"}
+    words = ("sweep", EXAMPLES / "harmonic-damping.ini", "--output", "out", "--force")
+    assert kestrel.json(*words, settings=settings)["ties"] == {"modes": 1}
+    assert "as low within their errors: 1" in kestrel(*words, settings=settings).stdout

@@ -233,22 +233,35 @@ def test_stiff_damping_adds_no_growth_to_the_ray(kestrel, kappa1):
     assert (summary["stability"], summary["set_aside"]) == ("marginal", [])
 
 
+GROWING = (EXAMPLES / "bssn.ini", "--set", "bssn.xi=-2/3", "--output", "out", "--force")
+
+
 @pytest.mark.long
-@pytest.mark.parametrize("method", ["spectral", "centered"])
-def test_a_nonlinear_run_grows_at_the_rate_of_modes(kestrel, method):
-    config = EXAMPLES / "bssn.ini"
-    listed = f"bssn, kerr-schild, {method}, frozen-incoming, gaussian, energy, constraints"
-    settings = {"run.plugins": listed, "bssn.xi": "-2/3"}
-    if method == "centered":
-        # At this spacing, a j = 1 mode of the grid outgrows the hole's. K alone excites only j = 0.
-        weights = ", ".join(str(int(component == 11)) for component in range(24))
-        settings |= {"gaussian.weights": weights, "gaussian.amplitude": 1e-7, "modes.j": 0}
-        settings |= {"run.end_time": 220, "modes.max_points": 2}
-    modes = kestrel.json("modes", config, "--output", "modes", settings=settings)
-    run = kestrel.json("run", config, "--output", "run", settings=settings)
-    print(method, run["growth_rate"], run["growth_rate_error"], modes["growth_rate"])
+def test_a_spectral_run_grows_at_the_rate_of_modes(kestrel):
+    modes, run = kestrel.json("modes", *GROWING), kestrel.json("run", *GROWING)
     errors = run["growth_rate_error"] + modes["growth_rate_error"]
     assert abs(run["growth_rate"] - modes["growth_rate"]) < errors < 0.05 * modes["growth_rate"]
+
+
+@pytest.mark.long
+def test_centered_runs_converge_to_the_rate_of_modes(kestrel):
+    """With its closures the method is of third order. On these grids a j = 1 eigenvalue that
+    falls with the spacing outgrows the hole's mode, so the pulse is in K, and excites only j = 0.
+    """
+    expected = kestrel.json("modes", *GROWING, settings={"modes.j": 0})["growth_rate"]
+    settings = {
+        "run.plugins": "bssn, kerr-schild, centered, frozen-incoming, gaussian, energy",
+        "gaussian.weights": ", ".join(str(int(component == 11)) for component in range(24)),
+        "gaussian.amplitude": 1e-8,
+        "run.end_time": 280,
+    }
+    coarse, fine = (
+        kestrel.json("run", *GROWING, settings={**settings, "centered.points.1": n}, timeout=1800)
+        for n in (48, 72)
+    )
+    print(expected, coarse["growth_rate"], fine["growth_rate"], fine["growth_rate_error"])
+    grid = abs(fine["growth_rate"] - coarse["growth_rate"]) / (1.5**3 - 1)
+    assert abs(fine["growth_rate"] - expected) < grid + fine["growth_rate_error"] < 0.02 * expected
 
 
 SHORT = {"run.end_time": 0.2, "run.output_interval": 0.1, "gaussian.amplitude": 1e-3}

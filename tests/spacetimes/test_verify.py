@@ -198,6 +198,20 @@ def test_einstein_formulations_ring(kestrel, formulation):
     assert checks["ringing"]["status"] == "passed"
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"gauge": "damped-harmonic", "gauge_width": 6},
+        {"gamma0": 0.1, "gamma0_amplitudes": 1, "gamma0_widths": 3, "rho": -0.5},
+        {"gamma2_amplitudes": 1, "gamma2_widths": 4},
+    ],
+)
+def test_ringing_depends_on_neither_gauge_nor_damping(kestrel, keys):
+    settings = {**SHELL, **section("generalized-harmonic", keys), "verify.ringing": True}
+    checks = verify(kestrel, "generalized-harmonic, kerr-schild", settings)
+    assert checks["ringing"]["status"] == "passed"
+
+
 def test_ringing_takes_the_length_in_which_parameters_are_given(kestrel):
     hole = {"domain.geometry": "shell", "domain.range": "2e-6, 1e-5", "kerr-schild.mass": 1e-6}
     damping = {"generalized-harmonic.gamma0": 1e6, "generalized-harmonic.gamma2": -0.9e6}

@@ -54,7 +54,8 @@ def test_quasinormal_modes(kestrel, formulation, row):
     expected = complex(float(row["growth_rate"]), float(row["frequency"]))
     settings = {
         "run.plugins": f"{formulation}, kerr-schild, spectral, open, frozen-incoming",
- "frozen-incoming.faces": "inner",
+        "frozen-incoming.faces": "inner",
+        "modes.max_points": 46 if float(row["spin"]) < 0.6 else 58,
         "kerr-schild.spin": row["spin"],
         "domain.range": "1.6, 6",
         "modes.m": row["m"],
@@ -62,7 +63,6 @@ def test_quasinormal_modes(kestrel, formulation, row):
         "modes.near": f"{expected.real:.2f}, {expected.imag:.2f}",
     }
     first = modes(kestrel, KERR, settings)["modes"][:2]
-    print([abs(value(mode) - expected) for mode in first])
     assert {mode["parity"] for mode in first} == {"even", "odd"}
     for mode in first:
         assert abs(value(mode) - expected) < min(1e-4, mode["error"])

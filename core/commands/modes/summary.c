@@ -91,11 +91,14 @@ static char *describe_drift(const KestrelModesPlan *plan, const KestrelMode *mod
     g_autofree char *where =
         mode->j == KESTREL_NO_J ? g_strdup("")
                                 : g_strdup_printf(", at %c = %d,", plan->by_m ? 'm' : 'j', mode->j);
+    g_autofree char *other =
+        isnan(creal(mode->other))
+            ? g_strdup_printf("none is near it at %d points", mode->other_points)
+            : g_strdup_printf("the nearest at %d points has %s and %s", mode->other_points,
+                              number[2], number[3]);
     return g_strdup_printf("the leading eigenvalue%s has not converged: its rate is %s and its "
-                           "frequency %s at %d points, but the nearest at %d points has %s and %s; "
-                           "raise modes.max_points",
-                           where, number[0], number[1], mode->points, mode->other_points, number[2],
-                           number[3]);
+                           "frequency %s at %d points, but %s; raise modes.max_points",
+                           where, number[0], number[1], mode->points, other);
 }
 
 /* A slower eigenvalue with a larger error may be the true leader. */

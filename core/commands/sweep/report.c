@@ -161,15 +161,21 @@ gboolean kestrel_sweep_store(const char *folder, const KestrelConfig *config, Js
 
 #define RATE(rate) (isnan(rate) ? "-" : KESTREL_ROUNDED("%.6g", rate))
 
-static int width_of(const char *key) {
-    return MAX(COLUMN_WIDTH, (int)strlen(key) + 1);
+static int width_of(JsonObject *summary, guint axis) {
+    JsonArray *values = kestrel_json_array(entry_of(summary, "axes", axis), "values");
+    size_t width = MAX(COLUMN_WIDTH, strlen(key_of(summary, axis)) + 1);
+    for (guint i = 0; i < json_array_get_length(values); i++) {
+        g_autofree char *cell = kestrel_sweep_cell(json_array_get_element(values, i));
+        width = MAX(width, cell ? strlen(cell) : 0);
+    }
+    return (int)width;
 }
 
 static void format_row(JsonObject *summary, JsonObject *row, GString *text) {
     for (guint k = 0; k < length_of(summary, "axes"); k++) {
         const char *key = key_of(summary, k);
         g_autofree char *cell = row ? kestrel_sweep_cell(json_object_get_member(row, key)) : NULL;
-        g_string_append_printf(text, "%-*s ", width_of(key), row ? cell : key);
+        g_string_append_printf(text, "%-*s ", width_of(summary, k), row ? cell : key);
     }
     for (guint m = 0; m < length_of(summary, "measures"); m++) {
         const char *name = measure_of(summary, m);
@@ -207,6 +213,11 @@ static void format_best(JsonObject *summary, const char *name, GString *text) {
     g_autofree char *place = kestrel_sweep_place(summary, row);
     g_string_append_printf(text, "Lowest by %s: %s at %s\n", name,
                            RATE(kestrel_json_get_real(row, name)), place);
+    const double ties = kestrel_json_get_real(kestrel_json_object(summary, "ties"), name);
+    if (ties > 0) {
+        g_string_append_printf(text, "  Other cases that are as low within their errors: %.0f\n",
+                               ties);
+    }
 }
 
 void kestrel_sweep_format(JsonObject *summary, GString *text) {

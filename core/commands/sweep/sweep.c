@@ -190,6 +190,20 @@ static gboolean is_idle(const KestrelSweep *sweep, size_t k, JsonObject *const *
     return compared;
 }
 
+/* How many other rows share a value with that one, within their errors. */
+static int count_ties(const KestrelSweep *sweep, JsonObject *const *results, guint at) {
+    const double most =
+        kestrel_json_get_real(results[at], "growth_rate") + kestrel_measure_doubt(results[at]);
+    int ties = 0;
+    for (guint i = 0; i < sweep->cases; i++) {
+        ties +=
+            i != at && has_status(results[i], "ok") &&
+            kestrel_json_get_real(results[i], "growth_rate") - kestrel_measure_doubt(results[i]) <=
+                most;
+    }
+    return ties;
+}
+
 /* The lowest row without its idle keys, and the warnings of one measure. */
 static void add_findings(JsonObject *summary, const KestrelSweep *sweep, const char *name,
                          const GPtrArray *results) {
@@ -222,6 +236,8 @@ static void add_findings(JsonObject *summary, const KestrelSweep *sweep, const c
         }
     }
     if (best && (effective || !idle)) {
+        json_object_set_int_member(kestrel_json_object(summary, "ties"), name,
+                                   count_ties(sweep, own, at));
         json_object_set_object_member(kestrel_json_object(summary, "best"), name,
                                       g_steal_pointer(&best));
     } else {
