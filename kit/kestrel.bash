@@ -39,7 +39,7 @@ _kestrel() {
             choices=(-W "$(_kestrel_sections "$program")")
         elif [[ $command == new-plugin ]]; then
             ((COMP_CWORD == 2)) || return
-            choices=(-W 'formulation background discretization boundary initial-data diagnostic stepper filter')
+            choices=(-W 'formulation background discretization boundary initial-data diagnostic stepper filter second-order')
         elif [[ $command == plot ]]; then
             choices=(-d)
         else

@@ -31,6 +31,7 @@ KINDS = [
     "diagnostic",
     "stepper",
     "filter",
+    "second-order",
 ]
 
 

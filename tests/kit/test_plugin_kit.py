@@ -94,7 +94,7 @@ def check_new_plugin(program, kind, folder):
 def test_a_new_plugin_builds_against_the_build_tree_and_runs(tmp_path, kind):
     project = check_new_plugin(KESTREL, kind, tmp_path)
     described = shell(KESTREL, "plugins", "my_own-2", "--plugin-path", project / "build", "--json")
-    assert json.loads(described)["kind"] == kind
+    assert json.loads(described)["kind"] == kind.replace("second-order", "formulation")
 
 
 @pytest.mark.sanitize

@@ -233,6 +233,22 @@ def test_stiff_damping_adds_no_growth_to_the_ray(kestrel, kappa1):
     assert (summary["stability"], summary["set_aside"]) == ("marginal", [])
 
 
+def test_a_grid_that_lacks_the_mode_is_refined_or_says_so(kestrel):
+    """An edge at 1.6M lies just outside the horizon of the shift's waves, which takes many points.
+    On 18 and 24 no eigenvalue grows. The rate is that of a domain that holds that horizon."""
+    plugins = "ccz4, kerr-schild, spectral, open, frozen-incoming"
+    settings = {"frozen-incoming.faces": "inner", "modes.j": 0, "spectral.points": 18}
+    deep = {"domain.range": "0.8, 6", "domain.subdomains": 2, "domain.spacing": "logarithmic"}
+    expected = call(kestrel, "modes", plugins, HOLE, settings, deep)
+    settings["domain.range"] = "1.6, 6"
+    found = call(kestrel, "modes", plugins, HOLE, settings)
+    errors = found["growth_rate_error"] + expected["growth_rate_error"]
+    assert abs(found["growth_rate"] - expected["growth_rate"]) < errors < found["growth_rate"] / 100
+    limited = call(kestrel, "modes", plugins, HOLE, settings, {"modes.max_points": 24})
+    assert (limited["stability"], limited["converged"]) == ("unresolved", False)
+    assert "too few to show every mode" in limited["reasons"]["converged"]
+
+
 GROWING = (EXAMPLES / "bssn.ini", "--set", "bssn.xi=-2/3", "--output", "out", "--force")
 
 

@@ -213,7 +213,7 @@ gboolean kestrel_leading_is_unsettled(const KestrelModesPlan *plan,
                                       const KestrelLeadingModes *survey, const KestrelMode *rival) {
     const KestrelMode *leader = kestrel_leading_leader(survey, rival);
     const KestrelMode *nearest = NULL;
-    gboolean unsettled = survey->missed != 0;
+    gboolean unsettled = survey->missed != 0 || survey->mismatch > plan->tolerance;
     for (guint i = 0; i < survey->modes->len; i++) {
         const KestrelMode *mode = &g_array_index(survey->modes, KestrelMode, i);
         unsettled |= !leader || is_in_doubt(mode, leader) ||
@@ -258,6 +258,10 @@ KestrelLeadingModes *kestrel_leading_new(const KestrelJob *job, const KestrelMod
                          .modes = g_array_set_size(survey->modes, 0)};
         if (!plan->near_only) {
             judge_finer(&search, judge_leading(&search));
+            survey->mismatch =
+                plan->open ? kestrel_resolution_mismatch(plan, kestrel_resolutions_at(ladder, 0),
+                                                         kestrel_resolutions_at(ladder, 1))
+                           : 0;
         }
         survey->missed = isfinite(creal(plan->near)) ? judge_near(&search) : 0;
         g_array_sort(survey->modes, (GCompareFunc)kestrel_mode_compare);

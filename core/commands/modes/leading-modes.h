@@ -19,6 +19,7 @@ typedef struct {
     GArray *eigenvalues; /* of KestrelEigenvalue: all that were found, with frequencies >= 0 */
     /* As bits, the parities in which the eigenvalue that modes.near means has yet to converge. */
     unsigned missed;
+    double mismatch;     /* with a ray, see kestrel_resolution_mismatch; otherwise 0 */
     int points, members; /* of an eigenfunction */
     double *axis;        /* x or r */
 } KestrelLeadingModes;

@@ -1,9 +1,14 @@
 #include "commands/modes/resolution.h"
 
 #include "numerics/eigen/half-plane.h"
+#include "numerics/eigen/resolvent.h"
 #include "support/base/json.h"
 #include "support/base/memory.h"
+#include <cblas.h>
 #include <string.h>
+
+/* In units of 1/M. */
+static const double SLOW = 0.02;
 
 static void add_real_parts(KestrelResolution *own, const KestrelModesPlan *plan, int index,
                            const KestrelResolution *like) {
@@ -77,6 +82,49 @@ gboolean kestrel_resolution_check(const KestrelResolution *resolution, GError **
         }
     }
     return TRUE;
+}
+
+/* The first `fields` of a block at both ends of the domain, when a smooth source drives them at a
+ * slow rate. FALSE if that is an eigenvalue. */
+static gboolean respond(const KestrelModesPlan *plan, const KestrelRadial *radial, int index,
+                        int fields, double complex *ends) {
+    const KestrelBlockMatrix *matrix = &radial->blocks[index].matrix;
+    g_autoptr(KestrelResolvent) resolvent =
+        kestrel_resolvent_new(matrix, (KestrelRange){0, fields}, CMPLX(SLOW, SLOW) / plan->length);
+    g_autofree double complex *u = g_new0(double complex, (size_t)matrix->points *fields);
+    g_autofree double *r = g_new(double, radial->points);
+    kestrel_simulation_axis(radial->simulation, 0, r);
+    for (int i = 0; i < radial->points * fields; i++) {
+        const double x = (r[i / fields] - plan->lower) / (plan->upper - plan->lower);
+        u[i] = pow(x * (1 - x), 3) * sin(1 + i % fields);
+    }
+    if (resolvent) {
+        kestrel_resolvent_apply(resolvent, u);
+        memcpy(ends, u, fields * sizeof *u);
+        memcpy(ends + fields, u + (size_t)(radial->points - 1) * fields, fields * sizeof *u);
+    }
+    return resolvent != NULL;
+}
+
+double kestrel_resolution_mismatch(const KestrelModesPlan *plan, const KestrelResolution *coarse,
+                                   const KestrelResolution *fine) {
+    double mismatch = 0;
+    for (int index = 0; index < coarse->radial->count; index++) {
+        const KestrelSector *sector = coarse->radial->blocks[index].sector;
+        int fields = 0;
+        while (fields < sector->fields && (!plan->by_m || sector->j[fields] <= plan->highest_j)) {
+            fields++;
+        }
+        g_autofree double complex *a = g_new(double complex, 4 * (size_t)fields + 1);
+        double complex *b = a + 2 * fields;
+        if (fields && respond(plan, coarse->radial, index, fields, a) &&
+            respond(plan, fine->radial, index, fields, b)) {
+            cblas_zaxpy(2 * fields, &(double complex){-1}, b, 1, a, 1);
+            mismatch =
+                fmax(mismatch, cblas_dznrm2(2 * fields, a, 1) / cblas_dznrm2(2 * fields, b, 1));
+        }
+    }
+    return mismatch;
 }
 
 static void describe(const KestrelRadial *radial, JsonObject *about) {

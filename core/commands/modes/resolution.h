@@ -30,6 +30,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelResolution, kestrel_resolution_free)
 /* FALSE if a solver has failed. */
 gboolean kestrel_resolution_check(const KestrelResolution *resolution, GError **error);
 
+/* By what share the responses of two grids to the same smooth source differ. A grid that is too
+ * coarse may lack a mode altogether, which no comparison of eigenvalues can show. */
+double kestrel_resolution_mismatch(const KestrelModesPlan *plan, const KestrelResolution *coarse,
+                                   const KestrelResolution *fine);
+
 /* See kestrel_task_operator. */
 double *kestrel_modes_operator(const KestrelConfig *config, JsonObject *about, GError **error);
 

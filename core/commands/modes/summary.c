@@ -61,10 +61,26 @@ static gboolean outruns(const KestrelMode *aside, const KestrelModes *modes) {
     return !mode || creal(aside->value) > creal(mode->value) + mode->error + aside->rounding;
 }
 
-static const char *stability_of(const KestrelModes *modes) {
+/* Why a mode may be missing altogether, or NULL. */
+static char *describe_coarseness(const KestrelModes *modes) {
+    const KestrelModesPlan *plan = &modes->plan;
+    for (guint i = 0; i < modes->surveys->len; i++) {
+        const KestrelLeadingModes *survey = modes->surveys->pdata[i];
+        if (survey->mismatch > plan->tolerance) {
+            return g_strdup_printf(
+                "at %c = %d, %d and %d points are too few to show every mode: their responses to a "
+                "smooth source differ by %.0f%%; raise modes.max_points, or split the domain",
+                plan->by_m ? 'm' : 'j', survey->j, plan->points[survey->level],
+                plan->points[survey->level + 1], 100 * survey->mismatch);
+        }
+    }
+    return NULL;
+}
+
+static const char *stability_of(const KestrelModes *modes, gboolean coarse) {
     gboolean grows = FALSE;
     gboolean decays = !modes->plan.open;
-    gboolean doubtful = modes->modes->len == 0 && !modes->plan.open;
+    gboolean doubtful = coarse || (modes->modes->len == 0 && !modes->plan.open);
     for (guint i = 0; i < modes->modes->len; i++) {
         const KestrelMode *mode = modes->modes->pdata[i];
         grows = grows || creal(mode->value) > mode->error;
@@ -128,7 +144,8 @@ static const KestrelMode *leader_of(const KestrelModes *modes, gboolean unresolv
 
 /* Returns the leading eigenvalue, or NULL. */
 static const KestrelMode *set_verdict(const KestrelModes *modes, JsonObject *summary) {
-    const char *stability = stability_of(modes);
+    g_autofree char *coarse = describe_coarseness(modes);
+    const char *stability = stability_of(modes, coarse != NULL);
     const KestrelMode *lead = NULL;
     if (modes->modes->len + modes->set_aside->len > 0) {
         lead = leader_of(modes, g_str_equal(stability, "unresolved"));
@@ -148,11 +165,16 @@ static const KestrelMode *set_verdict(const KestrelModes *modes, JsonObject *sum
                                  modes->plan.by_m ? "no eigenvalue lies in the region searched"
                                                   : "the boundary holds every field fixed");
     }
-    json_object_set_boolean_member(summary, "converged", continuum || (lead && lead->converged));
+    json_object_set_boolean_member(summary, "converged",
+                                   continuum ? !coarse : lead && lead->converged);
     json_object_set_string_member(summary, "stability", stability);
     if (lead && !lead->converged) {
         g_autofree char *reason = describe_drift(&modes->plan, lead);
         json_object_set_string_member(kestrel_json_object(summary, "reasons"), "converged", reason);
+    } else if (coarse && continuum) {
+        json_object_set_string_member(kestrel_json_object(summary, "reasons"), "converged", coarse);
+    } else if (coarse) {
+        kestrel_warn(summary, "%s", coarse);
     }
     return lead;
 }

@@ -7,9 +7,10 @@ enum { MOST_SHOWN_ASIDE = 8 };
 static void append_real(GString *text, int width, const char *format, JsonObject *object,
                         const char *key) {
     char number[G_ASCII_DTOSTR_BUF_SIZE];
-    g_string_append_printf(
-        text, "%*s", width,
-        g_ascii_formatd(number, sizeof number, format, kestrel_json_get_real(object, key)));
+    const double value = kestrel_json_get_real(object, key);
+    g_string_append_printf(text, "%*s", width,
+                           isnan(value) ? "unknown"
+                                        : g_ascii_formatd(number, sizeof number, format, value));
 }
 
 static const char *text_of(JsonObject *object, const char *key) {
