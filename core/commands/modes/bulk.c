@@ -86,13 +86,14 @@ static gboolean grows(const KestrelMode *mode) {
 void kestrel_bulk_compare(const KestrelModes *finite, const KestrelModes *open,
                           JsonObject *summary) {
     json_object_set_object_member(summary, "open", kestrel_modes_summary(open));
+    g_autoptr(GPtrArray) unclaimed = g_ptr_array_copy(open->modes, NULL, NULL);
     for (guint i = 0; i < finite->listed->len; i++) {
         const KestrelMode *mode = finite->listed->pdata[i];
         JsonObject *object = json_array_get_object_element(kestrel_json_array(summary, "modes"), i);
         const KestrelMode *partner = NULL;
         double best = 0;
-        for (guint k = 0; grows(mode) && k < open->modes->len; k++) {
-            const KestrelMode *other = open->modes->pdata[k];
+        for (guint k = 0; grows(mode) && k < unclaimed->len; k++) {
+            const KestrelMode *other = unclaimed->pdata[k];
             const double cosine = grows(other) && other->j == mode->j &&
                                           other->parity == mode->parity &&
                                           fabs(carg(other->value / mode->value)) < SAME_KIND
@@ -106,6 +107,7 @@ void kestrel_bulk_compare(const KestrelModes *finite, const KestrelModes *open,
             kestrel_json_set_real(object, "overlap", best);
         }
         if (partner) {
+            g_ptr_array_remove(unclaimed, (void *)partner);
             kestrel_json_set_real(object, "open_growth_rate", creal(partner->value));
             kestrel_json_set_real(object, "open_frequency", cimag(partner->value));
         }

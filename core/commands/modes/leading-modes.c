@@ -209,11 +209,17 @@ static gboolean is_rough(const KestrelModesPlan *plan, const KestrelMode *mode,
                           : !mode->converged && rate > mode->rounding;
 }
 
+/* With a split by m the response is that of the lowest j alone, which converges more slowly. */
+gboolean kestrel_leading_is_coarse(const KestrelModesPlan *plan,
+                                   const KestrelLeadingModes *survey) {
+    return survey->mismatch > plan->tolerance * (plan->by_m ? 5 : 1);
+}
+
 gboolean kestrel_leading_is_unsettled(const KestrelModesPlan *plan,
                                       const KestrelLeadingModes *survey, const KestrelMode *rival) {
     const KestrelMode *leader = kestrel_leading_leader(survey, rival);
     const KestrelMode *nearest = NULL;
-    gboolean unsettled = survey->missed != 0 || survey->mismatch > plan->tolerance;
+    gboolean unsettled = survey->missed != 0 || kestrel_leading_is_coarse(plan, survey);
     for (guint i = 0; i < survey->modes->len; i++) {
         const KestrelMode *mode = &g_array_index(survey->modes, KestrelMode, i);
         unsettled |= !leader || is_in_doubt(mode, leader) ||

@@ -35,6 +35,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelLeadingModes, kestrel_leading_free)
 /* The faster of `rival` and the survey's converged modes; NULL if there is none. */
 const KestrelMode *kestrel_leading_leader(const KestrelLeadingModes *survey,
                                           const KestrelMode *rival);
+/* Whether the survey's grid may lack a mode altogether. */
+gboolean kestrel_leading_is_coarse(const KestrelModesPlan *plan, const KestrelLeadingModes *survey);
 /* Whether a finer grid could change the leading rate or the verdict, and the plan allows one. */
 gboolean kestrel_leading_is_unsettled(const KestrelModesPlan *plan,
                                       const KestrelLeadingModes *survey, const KestrelMode *rival);

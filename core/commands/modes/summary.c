@@ -66,7 +66,7 @@ static char *describe_coarseness(const KestrelModes *modes) {
     const KestrelModesPlan *plan = &modes->plan;
     for (guint i = 0; i < modes->surveys->len; i++) {
         const KestrelLeadingModes *survey = modes->surveys->pdata[i];
-        if (survey->mismatch > plan->tolerance) {
+        if (kestrel_leading_is_coarse(plan, survey)) {
             return g_strdup_printf(
                 "at %c = %d, %d and %d points are too few to show every mode: their responses to a "
                 "smooth source differ by %.0f%%; raise modes.max_points, or split the domain",
