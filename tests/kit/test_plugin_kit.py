@@ -67,7 +67,7 @@ def test_the_tutorial_against_a_moved_installation(tmp_path):
 
 
 def test_the_tutorial_quotes_its_source():
-    source = (EXAMPLES / "plugin" / "scalar-wave.c").read_text()
+    source = "".join(path.read_text() for path in (EXAMPLES / "plugin").glob("*.c"))
     quoted = re.findall(r"```c\n(.*?)```", (ROOT / "docs" / "plugins.md").read_text(), re.DOTALL)
     assert quoted and all(code in source for code in quoted)
 

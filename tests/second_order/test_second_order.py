@@ -268,14 +268,14 @@ def test_centered_runs_converge_to_the_rate_of_modes(kestrel):
     settings = {
         "run.plugins": "bssn, kerr-schild, centered, frozen-incoming, gaussian, energy",
         "gaussian.weights": ", ".join(str(int(component == 11)) for component in range(24)),
-        "gaussian.amplitude": 1e-8,
-        "run.end_time": 280,
+        "gaussian.amplitude": 1e-7,
     }
     coarse, fine = (
-        kestrel.json("run", *GROWING, settings={**settings, "centered.points.1": n}, timeout=1800)
-        for n in (48, 72)
+        kestrel.json(
+            "run", *GROWING, settings={**settings, "centered.points.1": n, "run.end_time": end}
+        )
+        for n, end in ((48, 220), (72, 260))
     )
-    print(expected, coarse["growth_rate"], fine["growth_rate"], fine["growth_rate_error"])
     grid = abs(fine["growth_rate"] - coarse["growth_rate"]) / (1.5**3 - 1)
     assert abs(fine["growth_rate"] - expected) < grid + fine["growth_rate_error"] < 0.02 * expected
 

@@ -174,6 +174,8 @@ static void append_names(GString *script, const char *const *names) {
 static void append_colours(GString *script, const KestrelDrawing *drawing) {
     const KestrelDrawnAxis *axis = &drawing->axes[2];
     append_text_setting(script, "cblabel", axis->label, "");
+    /* gnuplot's own margin has no room for the label beside long numbers. */
+    g_string_append(script, "set rmargin at screen 0.81\n");
     g_string_append(script, "set style fill solid 1 border\nset palette defined (");
     for (const KestrelColourStop *stop = drawing->palette; stop->colour; stop++) {
         char place[G_ASCII_DTOSTR_BUF_SIZE];
