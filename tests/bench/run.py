@@ -1,71 +1,18 @@
-"""The benchmark behind docs/performance.md: `./dev bench [PART...]`, on an idle machine.
+"""The benchmark behind docs/performance.md: `./dev bench [PART...]`, on an idle machine."""
 
-The machine's noise comes in bursts, so a ratio is the median over rounds that time both of its
-sides back to back.
-"""
-
-import json
-import os
 import re
 import shutil
 import subprocess
 import sys
-import tempfile
-import time
-from pathlib import Path
-from statistics import median
-from typing import Any, Callable
 
 import ranks
+from measure import BUILD, Result, baseline, command, compare, example, output_of, peer, show, step
+from measure import ROOT, typical
 
-ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ.get("KESTREL_BUILD", ROOT / "build")).resolve()
-KESTREL = BUILD / "kestrel"
-HOLE, RINDLER, SEARCH = (
-    ROOT / "examples" / f"{name}.ini" for name in ("schwarzschild", "rindler", "search")
-)
+HOLE, RINDLER, SEARCH, KERR = map(example, ("schwarzschild", "rindler", "search", "kerr-spin"))
 SHELL = "spectral.points=32,8,15"
-ROUNDS = 7
-
-Result = dict[str, Any]
-
-
-def output_of(*words: object, **variables: str) -> Result:
-    environment = {**os.environ, **variables}
-    done = subprocess.run(list(map(str, words)), env=environment, capture_output=True, check=True)
-    result: Result = json.loads(done.stdout)
-    return result
-
-
-def step(config: Path, *settings: str, threads: int = 1, simd: str = "") -> Result:
-    program = BUILD / "tests/bench/bench-step"
-    return output_of(program, config, threads, 0.6, *settings, KESTREL_SIMD=simd)
-
-
-def typical(measure: Callable[[], Result], rounds: int = ROUNDS) -> Result:
-    return sorted((measure() for _ in range(rounds)), key=lambda r: float(r["cost"]))[rounds // 2]
-
-
-def command(
-    name: str, config: Path, *settings: str, threads: int = 1, plots: bool = True
-) -> Result:
-    """The summary of a command, with its wall time as "cost"."""
-    options = [word for setting in settings for word in ("--set", setting)]
-    with tempfile.TemporaryDirectory() as folder:
-        if name != "check":
-            options += ["--output", f"{folder}/out"]
-        start = time.perf_counter()
-        words = [KESTREL, name, config, "--json", "--threads", threads, *options]
-        result = output_of(*words, PATH=os.environ["PATH"] if plots else folder)
-        return {**result, "cost": time.perf_counter() - start}
-
-
-def show(label: str, value: float, unit: str = "") -> None:
-    print(f"  {label:58}{value:10.4g} {unit}", flush=True)
-
-
-def compare(label: str, first: Callable[[], Result], second: Callable[[], Result]) -> None:
-    show(label, median(first()["cost"] / second()["cost"] for _ in range(ROUNDS)), "times")
+LARGE = ("spectral.points=64,20,39", "run.time_step=0.005")
+LINEAR = "run.equations=linearized"
 
 
 def show_phases(result: Result) -> None:
@@ -86,39 +33,35 @@ def kernel_flops(variant: str) -> int:
 
 
 def shell() -> None:
-    """The nonlinear 32x8x15 shell"""
-    result = typical(lambda: step(HOLE, SHELL))
+    """Nonlinear KST on the 32x8x15 shell"""
+    own = step(HOLE, SHELL)
+    result = typical(own)
     variant = result["instruction_set"]
     show_phases(result)
-    show("memory", result["memory_bytes"] / 1e6, "MB")
-    show("simulated time per second", result["time_per_second"], "M")
     show(f"multiply-add peak of one core ({variant})", result["peak_gflops"], "GFLOP/s")
-    show("cost in peak-flop times", result["cost"] * result["peak_gflops"])
     if variant != "baseline" and shutil.which("objdump"):
         # Only with e_hat does the kernel execute all of its code.
-        general = typical(lambda: step(HOLE, SHELL, "kst.family=physical", "kst.e_hat=0.1"))
+        general = typical(step(HOLE, SHELL, "kst.family=physical", "kst.e_hat=0.1"))
         flops = general["matrix_flops"] + kernel_flops(variant)
-        show("cost with general kinematical parameters", general["cost"], "ns")
-        show("  operations per point and stage", flops)
-        show("  share of the peak", 100 * flops / general["cost"] / general["peak_gflops"], "%")
-
-    def base() -> Result:
-        return step(HOLE, SHELL)
-
-    compare("faster than without vectors", lambda: step(HOLE, SHELL, simd="baseline"), base)
+        share = flops / general["cost"] / general["peak_gflops"]
+        show("share of it, with general kinematical parameters", 100 * share, "%")
+    compare("faster than release 1", step(HOLE, SHELL, build=baseline()), own)
+    compare("faster than without vectors", step(HOLE, SHELL, simd="baseline"), own)
     if variant == "avx512":
-        compare("faster than AVX2", lambda: step(HOLE, SHELL, simd="avx2"), base)
-    compare("two threads faster than one", base, lambda: step(HOLE, SHELL, threads=2))
-    compare("cost when linearized", lambda: step(HOLE, SHELL, "run.equations=linearized"), base)
-    large = ("spectral.points=64,20,39", "run.time_step=0.005")
-    compare("cost per point at 64x20x39", lambda: step(HOLE, *large), base)
-    show("memory at 64x20x39", step(HOLE, *large)["memory_bytes"] / 1e6, "MB")
+        compare("faster than AVX2", step(HOLE, SHELL, simd="avx2"), own)
 
 
-def line() -> None:
-    """First-order upwind on Rindler, linearized, 6,401 points"""
-    plugins = "run.plugins=kst,rindler,upwind,frozen-incoming,gaussian"
-    show_phases(typical(lambda: step(RINDLER, plugins, "upwind.points=6401")))
+def large() -> None:
+    """The same at 64x20x39"""
+    show_phases(typical(step(HOLE, *LARGE)))
+    compare("faster than release 1", step(HOLE, *LARGE, build=baseline()), step(HOLE, *LARGE))
+
+
+def bssn() -> None:
+    """BSSN on a 64^3 box: fourth-order centered, lopsided, no dissipation, radiative boundary"""
+    own = step(ROOT / "tests/bench/bssn-box.ini")
+    show_phases(typical(own, 3))
+    compare("cost over the peer's", own, peer(), 3)
 
 
 def box() -> None:
@@ -126,7 +69,28 @@ def box() -> None:
     plugins = "kst,painleve-gullstrand,upwind,frozen-incoming,gaussian,energy,constraints"
     settings = [f"run.plugins={plugins}", "domain.geometry=box", "domain.range=2,10"]
     settings += ["upwind.points=64", "upwind.order=5", "run.subtract_background=false"]
-    show_phases(typical(lambda: step(HOLE, *settings, "run.time_step=0.02"), 3))
+    own = step(HOLE, *settings, "run.time_step=0.02")
+    show_phases(typical(own, 3))
+    compare("cost over the peer's", own, peer(), 3)
+
+
+def line() -> None:
+    """First-order upwind on Rindler, linearized, 6,401 points"""
+    plugins = "run.plugins=kst,rindler,upwind,frozen-incoming,gaussian"
+    show_phases(typical(step(RINDLER, plugins, "upwind.points=6401")))
+
+
+def linearized() -> None:
+    """The cost of a linearized run over that of the nonlinear one"""
+    wave = ["run.plugins=kst,gauge-wave,spectral,periodic,gaussian", "domain.geometry=box"]
+    wave += ["domain.range=0,1", "spectral.points=16", "gaussian.center=0.5"]
+    wave += ["run.subtract_background=false", "run.time_step=0.002"]
+    for label, config, settings in (
+        ("Schwarzschild", HOLE, [SHELL]),
+        ("Kerr", KERR, ["run.equations=nonlinear"]),
+        ("the gauge wave, which changes", HOLE, wave),
+    ):
+        compare(label, step(config, *settings, LINEAR), step(config, *settings))
 
 
 def transforms() -> None:
@@ -136,7 +100,7 @@ def transforms() -> None:
         plugins = f"run.plugins=kst,minkowski,spectral,{boundary},gaussian"
         for points in counts:
             fft, matrix = (
-                step(RINDLER, plugins, f"spectral.points={points}", f"spectral.transform={how}")
+                step(RINDLER, plugins, f"spectral.points={points}", f"spectral.transform={how}")()
                 for how in ("fft", "matrix")
             )
             ratio = fft["phases"]["derivatives"] / matrix["phases"]["derivatives"]
@@ -146,56 +110,70 @@ def transforms() -> None:
 def commands() -> None:
     """Whole commands"""
     for config in (HOLE, RINDLER):
-        check = typical(lambda: command("check", config))
-        show(f"check {config.name}", check["cost"], "s")
-        run = typical(lambda: command("run", config), 3)
-        show(f"run {config.name}", run["cost"], "s")
-        # The same number of output times, with a single step between them.
-        rows = round(run["final_time"] / run["output_interval"])
-        brief = (
-            f"run.output_interval={run['time_step']}",
-            f"run.end_time={rows * run['time_step']}",
-        )
-        stepping = rows * run["time_step"] / step(config)["time_per_second"]
-        drawn = typical(lambda: command("run", config, *brief))["cost"]
-        undrawn = typical(lambda: command("run", config, *brief, plots=False))["cost"]
-        show(
-            "  diagnostics and output",
-            100 * (undrawn - check["cost"] - stepping) / run["cost"],
-            "%",
-        )
-        show("  plots", 100 * (drawn - undrawn) / run["cost"], "%")
+        show(f"check {config.name}", typical(command("check", config))["cost"], "s")
+        show(f"run {config.name}", typical(command("run", config), 3)["cost"], "s")
+    plugins = "kst,painleve-gullstrand,spectral,frozen-incoming,gaussian,energy,constraints,ssp-rk4"
+    faster = command("run", HOLE, f"run.plugins={plugins}")
+    compare(
+        "with ssp-rk4, faster than release 1", command("run", HOLE, build=baseline()), faster, 3
+    )
+    found = command("optimize", SEARCH, threads=2)()
+    show(f"optimize search.ini finds {found['growth_rate']:+.5f} in", found["cost"], "s")
 
 
-def stability() -> None:
+def spectra() -> None:
     """Growth rates without evolving"""
+    show("modes schwarzschild.ini", typical(command("modes", HOLE))["cost"], "s")
+    show("  with its plots", typical(command("modes", HOLE, plots=True))["cost"], "s")
     times = output_of(BUILD / "tests/bench/bench-modes", SEARCH)
-    show("modes faster than dense dgeev", times["ratio"], "times")
-    for plots in (False, True):
-        modes = typical(lambda: command("modes", SEARCH, plots=plots))["cost"]
-        show(f"modes search.ini, {'with' if plots else 'without'} its three plots", modes, "s")
-        show("  faster than the 3D run", command("run", HOLE, plots=plots)["cost"] / modes, "times")
-    for seed in range(1, 6):
-        found = command("optimize", SEARCH, f"optimize.seed={seed}", threads=2)
-        label = f"optimize search.ini, seed {seed}, finds {found['growth_rate']:+.5f} in"
-        show(label, found["cost"], "s")
+    show("  faster than dense dgeev", times["ratio"], "times")
+    own = command("modes", RINDLER)
+    show("modes rindler.ini", own()["cost"], "s")
+    compare("  faster than release 1", command("modes", RINDLER, build=baseline()), own, 3)
+    for name, config, plugins in (
+        ("KST", example("open"), "kst,painleve-gullstrand,spectral,open"),
+        ("BSSN", example("formulations"), "bssn,kerr-schild,spectral,open,frozen-incoming"),
+    ):
+        own = command("modes", config, f"run.plugins={plugins}", "modes.j=0,1,2,3")
+        compare(f"open, j <= 3, {name}, over run schwarzschild.ini", own, command("run", HOLE), 3)
+    one = command("modes", KERR, "modes.m=0")()
+    show("m = 0 of kerr-spin.ini", one["cost"], "s")
+    show("  over its run", one["cost"] / command("run", KERR)()["cost"], "times")
+    show("  memory", one["memory_bytes"] / 1e6, "MB")
+
+
+def subdomains() -> None:
+    """modes for j <= 12 on logarithmic subdomains out to 402M"""
+    far = ["domain.range=1.9,401.9", "domain.spacing=logarithmic"]
+    five = [*far, "domain.subdomains=5", f"modes.j={','.join(map(str, range(13)))}"]
+    own = command("modes", HOLE, *five)()["cost"]
+    show("five subdomains", own, "s")
+    old = command("modes", HOLE, *five, build=baseline())()["cost"]
+    show("  faster than release 1", old / own, "times")
+    for count in (5, 10, 20):
+        result = command("modes", HOLE, *far, f"domain.subdomains={count}", "modes.j=1")()
+        show(f"j = 1 on {count}", result["cost"], "s")
+        show("  memory", result["memory_bytes"] / 1e6, "MB")
 
 
 def parallel() -> None:
-    """Two ranks against one"""
-    for name, speed_up in ranks.measure(KESTREL).items():
+    """Two threads or ranks against one"""
+    for points in ("32,8,15", "8,12,23"):
+        grid = f"spectral.points={points}"
+        compare(f"threads on {points}", step(HOLE, grid), step(HOLE, grid, threads=2))
+    for name, speed_up in ranks.measure(BUILD / "kestrel").items():
         show(name, speed_up, "times")
 
 
 def sharing() -> None:
     """The cost of the default threads against one thread"""
-    for name, ratio in ranks.sharing(KESTREL).items():
+    for name, ratio in ranks.sharing(BUILD / "kestrel").items():
         show(name, ratio, "times")
 
 
 def main() -> None:
-    functions = (shell, line, box, transforms, commands, stability, parallel, sharing)
-    parts = {p.__name__: p for p in functions}
+    functions = (shell, large, bssn, box, line, linearized, transforms, commands, spectra)
+    parts = {p.__name__: p for p in (*functions, subdomains, parallel, sharing)}
     names = sys.argv[1:] or list(parts)
     if not set(names) <= set(parts):
         sys.exit(f"the parts are: {', '.join(parts)}")

@@ -156,7 +156,7 @@ static void sommerfeld_is_the_radiative_condition(void) {
         g_auto(Fixture) flat = surface_of("minkowski", box ? BOX : SHELL, "linearized", keys);
         for (size_t f = 0; f < flat.sim->surface.batches; f++) {
             const Equations e = face_of(flat.sim, f, 1);
-            double expected[LENGTH];
+            double expected[LENGTH] = {0};
             radiative_rate(&e, !box && kestrel_face_sign(&e) < 0, expected);
             memcpy(e.work->face_rate, expected, length_of(&e) * sizeof(double));
             if (all) {

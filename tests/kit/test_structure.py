@@ -18,7 +18,7 @@ def test_the_library_exports_what_the_headers_declare():
 
 def test_the_core_names_no_plugin(kestrel):
     # These are also the names of things that the core has.
-    plain = {"energy", "constraints", "error", "periodic", "snapshots", "mode", "open"}
+    plain = {"energy", "constraints", "error", "periodic", "snapshots", "mode", "open", "probe"}
     names = {plugin["name"] for plugin in kestrel.json("plugins")["plugins"]} - plain
     for path in (ROOT / "core").rglob("*.[ch]"):
         code = re.sub(r"/\*.*?\*/", "", path.read_text(), flags=re.DOTALL)

@@ -163,7 +163,8 @@ def test_a_filter_reaches_across_ranks_along_every_axis(kestrel):
     [
         (
             {
-                "run.plugins": "kst, painleve-gullstrand, upwind, frozen-incoming, exponential-filter"
+                "run.plugins": "kst, painleve-gullstrand, upwind, frozen-incoming, "
+                "exponential-filter"
             },
             "needs Chebyshev",
         ),

@@ -82,7 +82,7 @@ def test_complex_speeds_are_noted(kestrel):
 @pytest.mark.sanitize
 def test_plugins_without_their_flaws_pass(kestrel):
     checks = verify(kestrel, "flawed-wave, flawed-hole, flawed-differences", SHELL)
-    assert with_status(checks, "skipped") == {"planar", "ringing"}
+    assert with_status(checks, "skipped") == {"planar"}
 
 
 @pytest.mark.parametrize(
@@ -169,7 +169,7 @@ def test_the_discretizations_pass(kestrel, boundary, method, values):
 
 
 def test_checks_that_do_not_apply_give_their_reason(kestrel):
-    checks = verify(kestrel, "bare-wave, rindler", LINE)
+    checks = verify(kestrel, "bare-wave, rindler", {**LINE, "verify.ringing": True})
     skipped = with_status(checks, "skipped")
     assert skipped == set(
         "spherical constraints vectorization speeds symmetrizer positivity ringing".split()
@@ -214,7 +214,7 @@ def test_ringing_depends_on_neither_gauge_nor_damping(kestrel, keys):
 
 def test_ringing_takes_the_length_in_which_parameters_are_given(kestrel):
     hole = {"domain.geometry": "shell", "domain.range": "2e-6, 1e-5", "kerr-schild.mass": 1e-6}
-    damping = {"generalized-harmonic.gamma0": 1e6, "generalized-harmonic.gamma2": -0.9e6}
+    damping = {"generalized-harmonic.gamma0": 1e6, "generalized-harmonic.gamma2": 0.9e6}
     settings = {**hole, **damping, "verify.ringing": True}
     checks = verify(kestrel, "generalized-harmonic, kerr-schild", settings)
     assert checks["ringing"]["status"] == "passed"

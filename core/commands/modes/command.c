@@ -12,8 +12,8 @@ static JsonObject *execute(const KestrelJob *job, GError **error) {
     }
     const gboolean bulk = !modes.plan.open &&
                           kestrel_get_boolean(kestrel_config_section(job->config, "modes"), "bulk");
-    if ((bulk && !(open_config = kestrel_bulk_plan(&modes.plan, &open.plan, error))) ||
-        !kestrel_output_open(job->output, job->config, NULL, error) ||
+    open_config = bulk ? kestrel_bulk_plan(&modes.plan, &open.plan, error) : NULL;
+    if ((bulk && !open_config) || !kestrel_output_open(job->output, job->config, NULL, error) ||
         !kestrel_modes_survey(job, &modes, error) ||
         (bulk && !kestrel_modes_survey(job, &open, error))) {
         return NULL;

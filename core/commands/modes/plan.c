@@ -134,7 +134,7 @@ static gboolean read_near(KestrelModesPlan *plan, const KestrelSection *section,
  * split by m, the factors of each subdomain, for the j that are searched, in one parity. */
 static double bytes_at(const KestrelModesPlan *plan, int points) {
     const double size = (double)points * plan->components;
-    return plan->by_m ? plan->subdomains * sizeof(double complex) *
+    return plan->by_m ? (double)plan->subdomains * sizeof(double complex) *
                             pow(size * (plan->highest_j + 2) / 2, 2)
                       : 3 * sizeof(double) * size * size * plan->subdomains *
                             (plan->dense ? plan->subdomains : MIN(plan->subdomains, 3));

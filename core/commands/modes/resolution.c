@@ -91,7 +91,7 @@ static gboolean respond(const KestrelModesPlan *plan, const KestrelRadial *radia
     const KestrelBlockMatrix *matrix = &radial->blocks[index].matrix;
     g_autoptr(KestrelResolvent) resolvent =
         kestrel_resolvent_new(matrix, (KestrelRange){0, fields}, CMPLX(SLOW, SLOW) / plan->length);
-    g_autofree double complex *u = g_new0(double complex, (size_t)matrix->points *fields);
+    g_autofree double complex *u = kestrel_complex_new((size_t)matrix->points * fields);
     g_autofree double *r = g_new(double, radial->points);
     kestrel_simulation_axis(radial->simulation, 0, r);
     for (int i = 0; i < radial->points * fields; i++) {
@@ -115,7 +115,7 @@ double kestrel_resolution_mismatch(const KestrelModesPlan *plan, const KestrelRe
         while (fields < sector->fields && (!plan->by_m || sector->j[fields] <= plan->highest_j)) {
             fields++;
         }
-        g_autofree double complex *a = g_new(double complex, 4 * (size_t)fields + 1);
+        g_autofree double complex *a = kestrel_complex_new(4 * (size_t)fields);
         double complex *b = a + 2 * fields;
         if (fields && respond(plan, coarse->radial, index, fields, a) &&
             respond(plan, fine->radial, index, fields, b)) {

@@ -51,7 +51,7 @@ KestrelBlockRow *kestrel_block_matrix_link(KestrelBlockMatrix *matrix, KestrelRa
 
 double complex *kestrel_block_row_block(KestrelBlockRow *row, int term) {
     if (!row->block[term]) {
-        row->block[term] = g_new0(double complex, (size_t)row->fields * row->fields);
+        row->block[term] = kestrel_complex_new((size_t)row->fields * row->fields);
     }
     return row->block[term];
 }
@@ -121,7 +121,7 @@ static void apply_row(const KestrelBlockRow *row, const double complex *in, doub
 void kestrel_block_matrix_apply(const KestrelBlockMatrix *matrix, const double complex *in,
                                 double complex *out) {
     const int n = matrix->fields;
-    g_autofree double complex *result = g_new(double complex, 2 * (size_t)n);
+    g_autofree double complex *result = kestrel_complex_new(2 * (size_t)n);
     for (guint i = 0; i < matrix->rows->len; i++) {
         const KestrelBlockRow *row = row_at(matrix, i);
         apply_row(row, in, result + n, row->link < 0 ? out + (size_t)i * n : result);
@@ -190,8 +190,8 @@ static KestrelLowRank new_low_rank(KestrelWindow window, int rows) {
     const int size = length(window.fields);
     KestrelLowRank product = {size * length(window.rows), size * rows,
                               size * length(window.columns)};
-    product.left = g_new0(double complex, (size_t)product.height *product.rank + 1);
-    product.right = g_new0(double complex, (size_t)product.rank *product.width + 1);
+    product.left = kestrel_complex_new((size_t)product.height * product.rank);
+    product.right = kestrel_complex_new((size_t)product.rank * product.width);
     return product;
 }
 
@@ -250,7 +250,7 @@ void *kestrel_block_matrix_extract(const KestrelBlockMatrix *matrix, KestrelWind
         const KestrelLowRank p = new_low_rank(own, 1);
         g_autofree double complex *left = p.left;
         g_autofree double complex *right = p.right;
-        g_autofree double complex *product = g_new(double complex, (size_t)p.height *p.width);
+        g_autofree double complex *product = kestrel_complex_new((size_t)p.height * p.width);
         add_factors(matrix, row, own, &p, 0);
         cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, p.height, p.width, p.rank, &ONE,
                     left, p.height, right, p.rank, &ZERO, product, p.height);

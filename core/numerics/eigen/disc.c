@@ -37,7 +37,7 @@ static double find_ritz(const KestrelKrylov *krylov, Ritz *ritz) {
 
 static double complex *add_pair(GPtrArray *pairs, double complex value, size_t size) {
     KestrelEigenpair *pair = g_new(KestrelEigenpair, 1);
-    *pair = (KestrelEigenpair){value, .vector = g_new0(double complex, size)};
+    *pair = (KestrelEigenpair){value, .vector = kestrel_complex_new(size)};
     g_ptr_array_add(pairs, pair);
     return pair->vector;
 }
@@ -66,7 +66,7 @@ KestrelDisc kestrel_disc_solve(const KestrelBlockMatrix *matrix, int limit, doub
     }
     for (int i = 0; i < krylov->steps; i++) {
         if (ritz->converged[i]) {
-            g_autofree double complex *vector = g_new0(double complex, n);
+            g_autofree double complex *vector = kestrel_complex_new(n);
             kestrel_krylov_combine(krylov, ritz->vector + i * krylov->steps, vector);
             LAPACKE_zlacpy_work(LAPACK_COL_MAJOR, 'A', limit, matrix->points, vector, limit,
                                 add_pair(pairs, centre + 1 / ritz->value[i],
@@ -80,7 +80,7 @@ KestrelDisc kestrel_disc_solve(const KestrelBlockMatrix *matrix, int limit, doub
 KestrelDisc kestrel_disc_solve_all(const KestrelBlockMatrix *matrix, GPtrArray *pairs) {
     const size_t n = (size_t)matrix->points * matrix->fields;
     g_autofree double complex *dense = kestrel_block_matrix_dense(matrix, FALSE);
-    g_autofree double complex *vectors = g_new(double complex, n *n + n);
+    g_autofree double complex *vectors = kestrel_complex_new(n * n + n);
     double complex *values = vectors + n * n;
     if (LAPACKE_zgeev(LAPACK_COL_MAJOR, 'N', 'V', (int)n, dense, (int)n, values, NULL, 1, vectors,
                       (int)n) != 0) {

@@ -109,7 +109,7 @@ KestrelEigenpair *kestrel_newton_solve(const KestrelBlockMatrix *matrix, const i
             own.first = own.end;
         }
     }
-    g_autofree double complex *memory = g_new(double complex, 4 * n);
+    g_autofree double complex *memory = kestrel_complex_new(4 * n);
     g_autofree KestrelKrylov *krylov = kestrel_krylov_new((int)n);
     Newton s = {matrix, (int)n, bands, resolvents, value, memory, memory + n, memory + 2 * n};
     kestrel_krylov_start(krylov, vector);

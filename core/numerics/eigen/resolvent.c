@@ -66,7 +66,7 @@ static void eliminate(const Segment *before, Segment *s) {
     const KestrelLowRank *lower = &s->lower;
     const KestrelLowRank *upper = &before->upper;
     const size_t inner = (size_t)lower->rank * upper->rank;
-    g_autofree double complex *core = g_new0(double complex, inner + (size_t)s->size * upper->rank);
+    g_autofree double complex *core = kestrel_complex_new(inner + (size_t)s->size * upper->rank);
     multiply(lower->rank, upper->rank, lower->width, &ONE, lower->right,
              upper->left + before->size - lower->width, before->size, core);
     multiply(s->size, upper->rank, lower->rank, &ONE, lower->left, core, lower->rank, core + inner);
@@ -101,7 +101,7 @@ KestrelResolvent *kestrel_resolvent_new(const KestrelBlockMatrix *matrix, Kestre
     g_autoptr(KestrelResolvent) resolvent = g_new(KestrelResolvent, 1);
     *resolvent = (KestrelResolvent){
         0, g_new0(Segment, matrix->points),
-        g_new(double complex, (size_t)matrix->rows->len *(fields.end - fields.first))};
+        kestrel_complex_new((size_t)matrix->rows->len * (fields.end - fields.first))};
     for (Segment before = {0}; before.points.end < matrix->points;) {
         Segment *segment = &resolvent->segments[resolvent->count++];
         segment->points = next_segment(matrix, before.points.end);

@@ -6,7 +6,7 @@
 
 gboolean kestrel_energy_factor(int n, double *symmetrizer) {
     /* With a unit diagonal, the asymmetry of small entries shows beside large ones. */
-    double root[KESTREL_MAX_COMPONENTS];
+    double root[KESTREL_MAX_COMPONENTS] = {0};
     for (int a = 0; a < n; a++) {
         root[a] = sqrt(symmetrizer[a * n + a]);
     }

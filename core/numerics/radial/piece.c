@@ -44,6 +44,7 @@ static void add_function(const KestrelAssembly *assembly, double r, int side,
     const int n = sector->components;
     g_autofree double *memory = g_new(double, (size_t)sector->nodes *n *n);
     const double *matrix[KESTREL_MAX_NODES];
+    const double *last = NULL;
     const KestrelPointwise *before = NULL;
     for (int node = 0; node < sector->nodes; node++) {
         const double *d = sector->direction[node];
@@ -60,7 +61,7 @@ static void add_function(const KestrelAssembly *assembly, double r, int side,
                                        (const double[]){side * d[0], side * d[1], side * d[2]},
                                        function, own);
         }
-        matrix[node] = point != before ? own : matrix[node - 1];
+        matrix[node] = last = point != before ? own : last;
         before = point;
     }
     kestrel_sector_project(sector, matrix, 1, block);
@@ -218,7 +219,7 @@ void kestrel_piece_link(const KestrelAssembly *assembly, KestrelPiece *piece, gb
         speed * kestrel_axis_relaxation(piece->axis) / stretch_at(piece, end);
     double complex *value = kestrel_block_row_block(link, KESTREL_TERM_VALUE);
     for (int i = 0; i < n * n; i++) {
-        value[i] = twice[i / n] ? (i / n == i % n) * rate : inflow[i];
+        value[i] = !twice[i / n] ? inflow[i] : i / n == i % n ? rate : 0;
         inflow[i] *= twice[i / n] * (upper ? 1 : -1);
     }
     /* The two slopes have different stretches, and so each has a term. */

@@ -139,7 +139,7 @@ KestrelSector *kestrel_sector_new(const KestrelGrid *grid, const double *scale, 
     s->slots = kestrel_slots(grid->layout);
     s->radial = geometry->radial;
     s->direction = g_malloc_n(s->nodes, sizeof *s->direction);
-    s->weight = g_new(double, s->nodes);
+    s->weight = g_new0(double, s->nodes);
     for (int node = 0; node < s->nodes; node++) {
         double frame[3][3] = {[2] = {1, 0, 0}};
         s->weight[node] =

@@ -108,7 +108,7 @@ double *kestrel_simulation_sample(KestrelSimulation *simulation, int count[3]) {
     const KestrelGrid *grid = simulation->grid;
     KestrelBlock block = {
         .count = {grid->partition.shape[0], grid->partition.shape[1], grid->partition.shape[2]}};
-    double *values = g_new(double, block_points(&block) * grid->size);
+    double *values = g_new0(double, block_points(&block) * grid->size);
     copy_block(grid, simulation->volume.field[FIELD_PERTURBATION], &block, FALSE, values);
     const double *unit = kestrel_model_units(simulation->model, grid->layout);
     for (size_t i = 0; i < block_points(&block) * grid->size; i++) {

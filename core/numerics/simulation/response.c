@@ -38,7 +38,7 @@ static void respond(const Probe *probe) {
 static int *add_responses(const Probe *probe, GArray *responses, double *phi) {
     const KestrelGrid *grid = probe->equations.sim->grid;
     const KestrelFaceBatch *face = kestrel_faces_batch(&grid->faces, probe->equations.batch);
-    int *owner = g_new(int, (size_t)face->span.tiles *KESTREL_LANES);
+    int *owner = g_new0(int, (size_t)face->span.tiles *KESTREL_LANES);
     for (int p = 0; p < face->span.tiles * KESTREL_LANES; p++) {
         const KestrelFacePoint *point =
             kestrel_faces_point(&grid->faces, face->span.first * KESTREL_LANES + p);
