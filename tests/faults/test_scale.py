@@ -19,7 +19,7 @@ def hole(kestrel, mass, formulation, background, extra=""):
         f"output_interval = {mass}\n"
         f"[domain]\ngeometry = multipole\nrange = {1.9 * mass}, {6.9 * mass}\n"
         f"[{formulation}]\n{keys}\n[{background}]\nmass = {mass}\n[spectral]\npoints = 20\n"
-        f"[verify]\nringing = no\n{extra}"
+        f"[modes]\nmax_points = 34\n[verify]\nringing = no\n{extra}"
     )
 
 
