@@ -387,3 +387,12 @@ def test_a_periodic_line_of_one_point_is_refused(kestrel):
     settings = {"run.plugins": "kst, minkowski, spectral, periodic", "spectral.points": 1}
     done = kestrel("modes", EXAMPLES / "rindler.ini", settings=settings, code=2)
     assert "more than one point" in done.stderr
+
+
+@pytest.mark.long
+def test_many_subdomains_are_solved_by_iteration(kestrel):
+    """The QR algorithm would list all 4,784 eigenvalues of the first resolution."""
+    far = {"domain.range": "1.9, 401.9", "domain.subdomains": 10, "domain.spacing": "logarithmic"}
+    summary = modes(kestrel, HOLE, {**far, "modes.j": 1})
+    assert summary["growth_rate"] == pytest.approx(0.020685, abs=1e-6)
+    assert len(read_csv(kestrel.folder / "modes" / "spectrum.csv")) < 400

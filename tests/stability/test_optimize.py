@@ -168,7 +168,8 @@ def test_a_case_that_fails_its_check_fails_the_winner(kestrel):
 @pytest.mark.sanitize
 def test_a_winner_that_has_not_converged_fails(kestrel):
     settings = {"spectral.points": 6, "modes.tolerance": 1e-9, "optimize.evaluations": 3}
-    summary = optimize(kestrel, HOLE, {**settings, "optimize.check_j": -1}, code=4)
+    settings |= {"optimize.check_j": -1, "modes.max_points": 12}
+    summary = optimize(kestrel, HOLE, settings, code=4)
     assert not summary["check"]["passed"] and "has not converged" in summary["check"]["reason"]
     assert "winner" not in {row["stage"] for row in read_csv(kestrel.folder / "out/searches.csv")}
 

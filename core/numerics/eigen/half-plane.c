@@ -15,7 +15,8 @@ typedef struct {
     KestrelSpectrum known;
     KestrelModeBlock *block;
     double unit;
-    int wanted;   /* in the next search */
+    int wanted; /* in the next search */
+    KestrelArnoldi *arnoldi;
     double noise; /* the backward error of the eigenvalues */
 
     int size;
@@ -74,8 +75,13 @@ static void forget(HalfPlane *plane) {
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++) {
         g_free(arrays[i]);
     }
-    *plane = (HalfPlane){plane->known,  plane->block,          plane->unit,
-                         plane->wanted, .pairs = plane->pairs, .leading = plane->leading};
+    *plane = (HalfPlane){plane->known,
+                         plane->block,
+                         plane->unit,
+                         plane->wanted,
+                         plane->arnoldi,
+                         .pairs = plane->pairs,
+                         .leading = plane->leading};
     g_ptr_array_set_size(plane->pairs, 0);
     g_ptr_array_set_size(plane->leading, 0);
 }
@@ -87,8 +93,13 @@ static gboolean deepen(KestrelSpectrum *spectrum) {
     }
     forget(plane);
     KestrelSubspace subspace = {0};
-    if (plane->wanted == 0 ||
-        !kestrel_subspace_find(&subspace, plane->block, plane->unit, plane->wanted)) {
+    const gboolean few = kestrel_subspace_is_small(plane->block, plane->wanted);
+    if (few && !plane->arnoldi) {
+        plane->arnoldi = kestrel_arnoldi_new(plane->block, plane->unit);
+    }
+    if (!few || !plane->arnoldi ||
+        !kestrel_subspace_find(&subspace, plane->arnoldi, plane->wanted)) {
+        g_clear_pointer(&plane->arnoldi, kestrel_arnoldi_free);
         if (!kestrel_memory_check(3 * sizeof(double) * pow(plane->block->size, 2), 1, "", NULL)) {
             return spectrum->failed = TRUE;
         }
@@ -99,10 +110,14 @@ static gboolean deepen(KestrelSpectrum *spectrum) {
     plane->basis = subspace.basis;
     plane->hessenberg = subspace.matrix;
     plane->noise = 30 * DBL_EPSILON * plane->block->norm + 10 * subspace.residual;
-    plane->wanted = 3 * plane->wanted + 1;
     spectrum->floor = subspace.floor;
     spectrum->failed = plane->size > 0 && !find_values(plane);
     plane->size = spectrum->failed ? 0 : plane->size;
+    int found = 0;
+    for (int i = 0; i < plane->size; i++) {
+        found += plane->real[i] > spectrum->floor && plane->imaginary[i] >= 0;
+    }
+    plane->wanted = MAX(plane->wanted, found + found / 8) + 1;
     return TRUE;
 }
 
@@ -270,6 +285,7 @@ static void free_plane(KestrelSpectrum *spectrum) {
     forget(plane);
     g_ptr_array_unref(plane->pairs);
     g_ptr_array_unref(plane->leading);
+    kestrel_arnoldi_free(plane->arnoldi);
     kestrel_mode_block_free(plane->block);
     g_free(plane);
 }

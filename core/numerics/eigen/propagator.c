@@ -244,6 +244,14 @@ void kestrel_propagator_apply(KestrelPropagator *propagator, double *vector) {
     }
 }
 
+void kestrel_propagator_smooth(KestrelPropagator *propagator, double *vector) {
+    if (propagator->panels) {
+        substitute(propagator,
+                   memcpy(propagator->scratch, vector, sizeof(double) * propagator->size));
+        cblas_daxpby(propagator->size, propagator->sigma, propagator->scratch, 1, 0, vector, 1);
+    }
+}
+
 double kestrel_propagator_cost(const KestrelPropagator *propagator) {
     return propagator->cost;
 }

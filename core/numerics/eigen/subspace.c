@@ -8,19 +8,19 @@
 #include <math.h>
 #include <string.h>
 
-enum { SMALLEST_BLOCK = 100, FIRST_CHECK = 36, MOST_STEPS = 400 };
+enum { SMALLEST_BLOCK = 100, FIRST_CHECK = 36, MOST_STEPS = 400, ATTEMPTS = 8 };
 /* The residual of a Ritz pair, relative to its value. */
 static const double CONVERGED = 1e-9;
 /* The residual of the subspace under L itself, relative to the norm of L. */
 static const double INVARIANT = 1e-9;
 
-typedef struct {
+struct KestrelArnoldi {
     const KestrelModeBlock *block;
     KestrelPropagator *propagator;
     int steps, most;
     double *basis;      /* size × (most + 1) */
     double *hessenberg; /* (most + 1) × most */
-} Arnoldi;
+};
 
 /* The Schur form of the Hessenberg matrix. */
 typedef struct {
@@ -32,7 +32,7 @@ typedef struct {
 } Ritz;
 
 /* FALSE if there is no new direction. */
-static gboolean take_step(Arnoldi *arnoldi) {
+static gboolean take_step(KestrelArnoldi *arnoldi) {
     const int n = arnoldi->block->size;
     const int known = ++arnoldi->steps;
     double *next = arnoldi->basis + (size_t)known * n;
@@ -56,7 +56,7 @@ static double modulus_of(const Ritz *ritz, int i) {
     return hypot(ritz->real[i], ritz->imaginary[i]);
 }
 
-static gboolean find_ritz(const Arnoldi *arnoldi, Ritz *ritz) {
+static gboolean find_ritz(const KestrelArnoldi *arnoldi, Ritz *ritz) {
     const int m = ritz->size;
     const int rows = arnoldi->most + 1;
     LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', m, m, arnoldi->hessenberg, rows, ritz->form, m);
@@ -79,18 +79,23 @@ static gboolean find_ritz(const Arnoldi *arnoldi, Ritz *ritz) {
     return TRUE;
 }
 
-/* Chooses the Ritz values outside the largest that has not converged. Returns the modulus just
- * within the smallest of them, or infinity if there is none. */
-static double choose_converged(Ritz *ritz) {
-    double open = 0;
+/* The largest modulus of a Ritz value that has not converged. */
+static double largest_open(const Ritz *ritz) {
+    double open = 0.01;
     for (int i = 0; i < ritz->size; i++) {
         if (!(ritz->residual[i] <= CONVERGED * modulus_of(ritz, i))) {
             open = fmax(open, modulus_of(ritz, i));
         }
     }
+    return open;
+}
+
+/* Chooses the Ritz values outside a circle. Returns the modulus just within the smallest of them,
+ * or infinity if there is none. */
+static double choose_outside(Ritz *ritz, double radius) {
     double edge = INFINITY;
     for (int i = 0; i < ritz->size; i++) {
-        ritz->chosen[i] = modulus_of(ritz, i) > fmax(1.001 * open, 0.01);
+        ritz->chosen[i] = modulus_of(ritz, i) > 1.001 * radius;
         edge = ritz->chosen[i] ? fmin(edge, 0.9999 * modulus_of(ritz, i)) : edge;
     }
     return edge;
@@ -101,8 +106,24 @@ static void clear_subspace(KestrelSubspace *subspace) {
     g_clear_pointer(&subspace->matrix, g_free);
 }
 
-/* Restricts L to the chosen Schur vectors. */
-static gboolean project(const Arnoldi *arnoldi, Ritz *ritz, KestrelSubspace *subspace) {
+/* Restricts L to the basis. FALSE if that is not invariant. */
+static gboolean restrict_to(const KestrelModeBlock *block, KestrelSubspace *subspace) {
+    const int n = block->size;
+    const int k = subspace->size;
+    g_autofree double *image = g_new(double, (size_t)n *k);
+    for (size_t i = 0; i < (size_t)k; i++) {
+        kestrel_mode_block_apply(block, subspace->basis + i * n, image + i * n);
+    }
+    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, k, k, n, 1, subspace->basis, n, image, n,
+                0, subspace->matrix, k);
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, k, k, -1, subspace->basis, n,
+                subspace->matrix, k, 1, image, n);
+    subspace->residual = cblas_dnrm2(n * k, image, 1);
+    return subspace->residual <= INVARIANT * block->norm;
+}
+
+/* The same for the chosen Schur vectors. If they fall short, they are smoothed. */
+static gboolean project(const KestrelArnoldi *arnoldi, Ritz *ritz, KestrelSubspace *subspace) {
     const int n = arnoldi->block->size;
     const int m = ritz->size;
     double work[MOST_STEPS];
@@ -117,18 +138,19 @@ static gboolean project(const Arnoldi *arnoldi, Ritz *ritz, KestrelSubspace *sub
     subspace->size = k;
     subspace->basis = g_new0(double, (size_t)n *k);
     subspace->matrix = g_new0(double, (size_t)k *k);
-    g_autofree double *image = g_new(double, (size_t)n *k);
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, k, m, 1, arnoldi->basis, n,
                 ritz->vectors, m, 0, subspace->basis, n);
-    for (size_t i = 0; i < (size_t)k; i++) {
-        kestrel_mode_block_apply(arnoldi->block, subspace->basis + i * n, image + i * n);
+    for (int round = 0; !restrict_to(arnoldi->block, subspace); round++) {
+        if (round == 2) {
+            return FALSE;
+        }
+        for (size_t i = 0; i < (size_t)k; i++) {
+            kestrel_propagator_smooth(arnoldi->propagator, subspace->basis + i * n);
+        }
+        LAPACKE_dgeqrf(LAPACK_COL_MAJOR, n, k, subspace->basis, n, work);
+        LAPACKE_dorgqr(LAPACK_COL_MAJOR, n, k, k, subspace->basis, n, work);
     }
-    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, k, k, n, 1, subspace->basis, n, image, n,
-                0, subspace->matrix, k);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, k, k, -1, subspace->basis, n,
-                subspace->matrix, k, 1, image, n);
-    subspace->residual = cblas_dnrm2(n * k, image, 1);
-    return subspace->residual <= INVARIANT * arnoldi->block->norm;
+    return TRUE;
 }
 
 /* Eigenvalues of a high frequency come out of turn, and may lie to the left of the floor. */
@@ -148,48 +170,75 @@ static int count_above_floor(const KestrelSubspace *subspace) {
     return count;
 }
 
-static gboolean try_to_finish(const Arnoldi *arnoldi, int wanted, KestrelSubspace *subspace) {
+static gboolean try_to_finish(const KestrelArnoldi *arnoldi, int wanted,
+                              KestrelSubspace *subspace) {
     const size_t m = arnoldi->steps;
     g_autofree double *storage = g_new0(double, 2 * m * m);
     Ritz ritz = {.size = (int)m, .form = storage, .vectors = storage + m * m};
-    const double edge = find_ritz(arnoldi, &ritz) ? choose_converged(&ritz) : INFINITY;
-    if (edge >= 1) {
+    if (!find_ritz(arnoldi, &ritz)) {
         return FALSE;
     }
-    *subspace = (KestrelSubspace){.floor = kestrel_propagator_rate(arnoldi->propagator, edge)};
-    if (project(arnoldi, &ritz, subspace) && count_above_floor(subspace) >= wanted) {
-        return TRUE;
+    /* The values that have only just converged can spoil the subspace, so ever more are left out.
+     */
+    double edge = choose_outside(&ritz, largest_open(&ritz));
+    for (int attempt = 0; attempt < ATTEMPTS && edge < 1; attempt++) {
+        *subspace = (KestrelSubspace){.floor = kestrel_propagator_rate(arnoldi->propagator, edge)};
+        const gboolean invariant = project(arnoldi, &ritz, subspace);
+        const gboolean enough = subspace->matrix && count_above_floor(subspace) >= wanted;
+        if (invariant && enough) {
+            return TRUE;
+        }
+        clear_subspace(subspace);
+        edge = enough ? choose_outside(&ritz, pow(edge, 0.7)) : INFINITY;
     }
-    clear_subspace(subspace);
     return FALSE;
 }
 
-gboolean kestrel_subspace_find(KestrelSubspace *subspace, const KestrelModeBlock *block,
-                               double unit, int wanted) {
+KestrelArnoldi *kestrel_arnoldi_new(const KestrelModeBlock *block, double unit) {
     const int n = block->size;
-    if (n < SMALLEST_BLOCK || wanted > MIN(n / 30, MOST_STEPS / 8)) {
-        return FALSE;
-    }
-    g_autoptr(KestrelPropagator) propagator = kestrel_propagator_new(block, unit);
+    KestrelPropagator *propagator = n < SMALLEST_BLOCK ? NULL : kestrel_propagator_new(block, unit);
     if (!propagator) {
-        return FALSE;
+        return NULL;
     }
     /* The QR algorithm takes as long as about 5n³ of these multiplications on a small block, and
      * 1.5n³ on a large one. Giving up there at most doubles the time. */
     const double affordable = (1.5 + 1500.0 / n) * n * n * n / kestrel_propagator_cost(propagator);
     const int most = (int)fmin(affordable, MIN(n / 2, MOST_STEPS));
-    g_autofree double *basis = g_new(double, (size_t)n *(most + 1));
-    g_autofree double *hessenberg = g_new0(double, (size_t)(most + 1) * most + 1);
-    Arnoldi arnoldi = {block, propagator, 0, most, basis, hessenberg};
+    KestrelArnoldi *arnoldi = g_new(KestrelArnoldi, 1);
+    *arnoldi = (KestrelArnoldi){block,
+                                propagator,
+                                0,
+                                most,
+                                g_new(double, (size_t)n *(most + 1)),
+                                g_new0(double, (size_t)(most + 1) * most + 1)};
+    kestrel_start_vector(n, arnoldi->basis);
+    cblas_dscal(n, 1 / cblas_dnrm2(n, arnoldi->basis, 1), arnoldi->basis, 1);
+    return arnoldi;
+}
 
-    kestrel_start_vector(n, basis);
-    cblas_dscal(n, 1 / cblas_dnrm2(n, basis, 1), basis, 1);
-    for (int check = FIRST_CHECK; arnoldi.steps < most && take_step(&arnoldi);) {
-        if (arnoldi.steps == check || arnoldi.steps == most) {
-            if (try_to_finish(&arnoldi, wanted, subspace)) {
+void kestrel_arnoldi_free(KestrelArnoldi *arnoldi) {
+    if (arnoldi) {
+        kestrel_propagator_free(arnoldi->propagator);
+        g_free(arnoldi->basis);
+        g_free(arnoldi->hessenberg);
+        g_free(arnoldi);
+    }
+}
+
+gboolean kestrel_subspace_is_small(const KestrelModeBlock *block, int wanted) {
+    return wanted > 0 && wanted <= MIN(block->size / 30, MOST_STEPS / 8);
+}
+
+gboolean kestrel_subspace_find(KestrelSubspace *subspace, KestrelArnoldi *arnoldi, int wanted) {
+    const double cost = kestrel_propagator_cost(arnoldi->propagator);
+    for (int check = MAX(FIRST_CHECK, arnoldi->steps + 1);
+         arnoldi->steps < arnoldi->most && take_step(arnoldi);) {
+        if (arnoldi->steps == check || arnoldi->steps == arnoldi->most) {
+            if (try_to_finish(arnoldi, wanted, subspace)) {
                 return TRUE;
             }
-            check += MAX(8, check / 6);
+            /* A check takes about 40m³ multiplications, and gets a fifth of the time at most. */
+            check += (int)CLAMP(4 * 40 * pow(check, 3) / cost, 4, MAX(8, check / 6));
         }
     }
     return FALSE;
