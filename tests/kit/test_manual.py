@@ -13,7 +13,7 @@ NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?")
 ERROR = re.compile(r"\d\.\de-\d\d")
 
 
-def sessions(page):
+def transcripts(page):
     """Each command after a prompt, with the lines of output that the page shows."""
     text = (ROOT / "docs" / page).read_text().replace("\\\n", "")
     for command, output in re.findall(r"^    \$ (.*)\n((?:    .*\n)+)", text, re.MULTILINE):
@@ -34,7 +34,7 @@ def matches(shown, printed):
     )
 
 
-@pytest.mark.parametrize("command, lines", [*sessions("tutorial.md"), *sessions("stability.md")])
+@pytest.mark.parametrize("command, lines", [*transcripts("tutorial.md"), *transcripts("stability.md")])
 def test_the_tutorials_show_what_their_commands_print(tmp_path, command, lines):
     work = shutil.copytree(EXAMPLES, tmp_path / "examples")
     path = f"{KESTREL.parent}{os.pathsep}{os.environ['PATH']}"

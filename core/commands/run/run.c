@@ -25,7 +25,7 @@ static double read_clock(const KestrelJob *job, const WallClock *clock, gboolean
 
 static void show_progress(const KestrelEvolution *evolution, double first_time) {
     g_autofree char *activity = g_strconcat("t = ", KESTREL_ROUNDED("%.6g", evolution->time), NULL);
-    /* Of this sitting, since the time remaining is estimated from it. */
+    /* Since this process began, as the time remaining is estimated from it. */
     const double fraction =
         (evolution->time - first_time) / (evolution->timetable.end - first_time);
     kestrel_job_progress(evolution->job, fraction, activity);
