@@ -34,7 +34,9 @@ def matches(shown, printed):
     )
 
 
-@pytest.mark.parametrize("command, lines", [*transcripts("tutorial.md"), *transcripts("stability.md")])
+@pytest.mark.parametrize(
+    "command, lines", [*transcripts("tutorial.md"), *transcripts("stability.md")]
+)
 def test_the_tutorials_show_what_their_commands_print(tmp_path, command, lines):
     work = shutil.copytree(EXAMPLES, tmp_path / "examples")
     path = f"{KESTREL.parent}{os.pathsep}{os.environ['PATH']}"

@@ -219,8 +219,9 @@ void kestrel_piece_link(const KestrelAssembly *assembly, KestrelPiece *piece, gb
         speed * kestrel_axis_relaxation(piece->axis) / stretch_at(piece, end);
     double complex *value = kestrel_block_row_block(link, KESTREL_TERM_VALUE);
     for (int i = 0; i < n * n; i++) {
-        value[i] = !twice[i / n] ? inflow[i] : i / n == i % n ? rate : 0;
-        inflow[i] *= twice[i / n] * (upper ? 1 : -1);
+        const int row = i / n;
+        value[i] = !twice[row] ? inflow[i] : row == i % n ? rate : 0;
+        inflow[i] *= !twice[row] ? 0 : upper ? 1 : -1;
     }
     /* The two slopes have different stretches, and so each has a term. */
     for (int across = 0; across <= (other != NULL); across++) {
