@@ -230,3 +230,19 @@ def test_the_operator_has_the_eigenvalue_and_eigenfunction_of_modes():
     shape = found.basis[0, found.components.index("g_zz")] @ unknowns.T
     stored = modes.eigenfunctions[0]["g_zz"][:, 0]
     assert shape / shape[0] == pytest.approx(stored / stored[0], abs=1e-6)
+
+
+def test_the_parts_of_a_line_hold_every_eigenvalue_of_its_operator():
+    rindler = module.EXAMPLES / "rindler.ini"
+    settings = {"modes.max_points": 2, "spectral.points": 12, "modes.solver": "dense"}
+    found = module.operator(rindler, settings)
+    assert np.linalg.cond(found.basis[0]) < 10
+    whole = np.linalg.eigvals(found.matrix)
+    whole = whole[(whole.imag >= 0) & (abs(whole) > 0.01)]
+    table = module.modes(rindler, settings).spectrum
+    parts = (table["growth_rate"] + 1j * table["frequency"])[table["points"] == 12]
+    parts = parts[abs(parts) > 0.01]
+    distance = abs(whole[:, None] - parts) / abs(parts)
+    # Rounding splits a triple eigenvalue by its cube root.
+    assert max(distance.min(axis=0).max(), distance.min(axis=1).max()) < 1e-4
+    assert len(parts) < 0.7 * len(whole), "those of a spin above 0 come twice, and are solved once"

@@ -49,12 +49,13 @@ static int next_part(Search *search, double least) {
     }
 }
 
-/* Blocks that a symmetry maps to each other, such as y and z on a line, share their spectrum. */
+/* Several blocks may have the same eigenvalue. */
 static KestrelMode *find_repeat(const GArray *modes, const KestrelMode *mode) {
     for (guint i = 0; i < modes->len; i++) {
         KestrelMode *known = &g_array_index(modes, KestrelMode, i);
         if (known->parity == mode->parity && known->converged == mode->converged &&
-            known->constraints == mode->constraints &&
+            (known->constraints == mode->constraints || known->constraints == KESTREL_UNDECIDED ||
+             mode->constraints == KESTREL_UNDECIDED) &&
             cabs(known->value - mode->value) <= fmax(known->rounding, mode->rounding)) {
             return known;
         }
@@ -72,18 +73,27 @@ static KestrelMode *judge(Search *search, int part, const KestrelEigenpair *pair
     KestrelMode mode =
         kestrel_mode_judge(search->plan, search->ladder, 0, part, pair, search->modes);
     KestrelMode *known = find_repeat(search->modes, &mode);
-    if (known ||
+    const gboolean decides =
+        known && known->constraints == KESTREL_UNDECIDED && mode.constraints != KESTREL_UNDECIDED;
+    if ((known && !decides) ||
         (!mode.converged &&
          (only_converged || (search->plan->open &&
                              (creal(mode.value) < 0 || cabs(mode.value) < search->plan->floor))))) {
         return known;
     }
-    if (mode.converged) {
-        mode.function = kestrel_eigenfunction_new(kestrel_resolutions_at(search->ladder, 0), part,
-                                                  pair->vector);
+    if (decides) {
+        known->constraints = mode.constraints;
+        known->violation = mode.violation;
+        g_free(known->function);
+    } else {
+        known = &g_array_index(g_array_append_val(search->modes, mode), KestrelMode,
+                               search->modes->len - 1);
     }
-    return &g_array_index(g_array_append_val(search->modes, mode), KestrelMode,
-                          search->modes->len - 1);
+    if (mode.converged) {
+        known->function = kestrel_eigenfunction_new(kestrel_resolutions_at(search->ladder, 0), part,
+                                                    pair->vector);
+    }
+    return known;
 }
 
 /* Returns the rate of the fastest mode that has converged, or −∞. */

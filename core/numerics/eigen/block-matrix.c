@@ -98,6 +98,36 @@ static const double complex *spread_of(const KestrelBlockMatrix *matrix,
     return row_at(matrix, point)->block[KESTREL_LINK_TERM + link->link];
 }
 
+static void add_magnitudes(const double complex *block, int n, double weight, double *sum) {
+    for (int i = 0; block && i < n * n; i++) {
+        sum[i] += weight * (fabs(creal(block[i])) + fabs(cimag(block[i])));
+    }
+}
+
+void kestrel_block_matrix_bound(const KestrelBlockMatrix *matrix, double *bound) {
+    const int n = matrix->fields;
+    memset(bound, 0, sizeof *bound * n * n);
+    for (guint i = 0; i < matrix->rows->len; i++) {
+        const KestrelBlockRow *row = row_at(matrix, i);
+        g_autofree double *own = g_new0(double, 2 * (size_t)n * n);
+        for (int term = 0; term < KESTREL_LINK_TERM; term++) {
+            double weight = 0;
+            for (guint k = 0; k < row->couplings->len; k++) {
+                weight += fabs(coupling_at(row, k)->weight[term]) / matrix->points;
+            }
+            add_magnitudes(row->block[term], n, weight, row->link < 0 ? bound : own);
+        }
+        if (row->link >= 0) {
+            double *spread = own + n * n;
+            for (int point = row->changes.first; point < row->changes.end; point++) {
+                add_magnitudes(spread_of(matrix, row, point), n, 1, spread);
+            }
+            cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, n, n, 1, spread, n, own, n, 1,
+                        bound, n);
+        }
+    }
+}
+
 /* `scratch` has room for the fields. */
 static void apply_row(const KestrelBlockRow *row, const double complex *in, double complex *scratch,
                       double complex *out) {

@@ -49,6 +49,9 @@ void kestrel_block_row_couple(KestrelBlockRow *row, int term, int column, double
 void kestrel_block_row_transform(KestrelBlockRow *row, const double complex *block);
 
 gboolean kestrel_block_matrix_is_finite(const KestrelBlockMatrix *matrix);
+/* For each pair of fields, a bound on the sum of the magnitudes in a row, averaged over the points.
+ * It is column-major. */
+void kestrel_block_matrix_bound(const KestrelBlockMatrix *matrix, double *bound);
 void kestrel_block_matrix_apply(const KestrelBlockMatrix *matrix, const double complex *in,
                                 double complex *out);
 

@@ -16,7 +16,7 @@ typedef struct {
     double *entries;
 } Strip;
 
-static Strip strip_of(const KestrelBlockMatrix *matrix, int point) {
+static Strip strip_of(const KestrelBlockMatrix *matrix, int point, KestrelRange fields) {
     KestrelRange rows = {point, point + 1};
     for (guint i = 0; i < matrix->rows->len; i++) {
         const KestrelBlockRow *row = matrix->rows->pdata[i];
@@ -25,29 +25,14 @@ static Strip strip_of(const KestrelBlockMatrix *matrix, int point) {
                                   MAX(rows.end, row->changes.end)};
         }
     }
-    return (Strip){
-        rows, (size_t)(rows.end - rows.first) * matrix->fields,
-        kestrel_block_matrix_extract(
-            matrix, (KestrelWindow){rows, {point, point + 1}, {0, matrix->fields}}, TRUE)};
+    return (Strip){rows, (size_t)(rows.end - rows.first) * (fields.end - fields.first),
+                   kestrel_block_matrix_extract(
+                       matrix, (KestrelWindow){rows, {point, point + 1}, fields}, TRUE)};
 }
 
 double kestrel_operator_weigh(KestrelOperator *whole) {
-    const size_t fields = whole->matrix->fields;
-    const int points = whole->matrix->points;
-    memset(whole->coupling, 0, sizeof(double) * fields * fields);
-    for (int point = 0; point < points; point++) {
-        const Strip strip = strip_of(whole->matrix, point);
-        for (size_t column = 0; column < fields; column++) {
-            for (size_t row = 0; row < strip.height; row += fields) {
-                for (size_t a = 0; a < fields; a++) {
-                    whole->coupling[column * fields + a] +=
-                        fabs(strip.entries[column * strip.height + row + a]) / points;
-                }
-            }
-        }
-        g_free(strip.entries);
-    }
-    const int count = (int)(fields * fields);
+    const int count = whole->matrix->fields * whole->matrix->fields;
+    kestrel_block_matrix_bound(whole->matrix, whole->coupling);
     return isfinite(cblas_dasum(count, whole->coupling, 1))
                ? whole->coupling[cblas_idamax(count, whole->coupling, 1)]
                : NAN;
@@ -68,6 +53,34 @@ static void join_group(int fields, const double *coupling, double least, int fir
     }
 }
 
+static int list_members(int fields, const int *group, int which, int *members) {
+    int count = 0;
+    for (int a = 0; a < fields; a++) {
+        if (group[a] == which) {
+            members[count++] = a;
+        }
+    }
+    return count;
+}
+
+static gboolean are_alike(const KestrelBlockMatrix *matrix, const int *group, int one, int other) {
+    const int n = matrix->fields;
+    g_autofree int *a = g_new(int, 2 * (size_t)n);
+    int *b = a + n;
+    const int count = list_members(n, group, one, a);
+    gboolean alike = count == list_members(n, group, other, b);
+    for (guint i = 0; alike && i < matrix->rows->len * KESTREL_MAX_TERMS; i++) {
+        const KestrelBlockRow *row = matrix->rows->pdata[i / KESTREL_MAX_TERMS];
+        const double complex *block = row->block[i % KESTREL_MAX_TERMS];
+        const double least = block ? NO_COUPLING * cabs(block[cblas_izamax(n * n, block, 1)]) : 0;
+        for (int k = 0; block && k < count * count; k++) {
+            alike &= cabs(block[a[k / count] * n + a[k % count]] -
+                          block[b[k / count] * n + b[k % count]]) <= least;
+        }
+    }
+    return alike;
+}
+
 int kestrel_operator_groups(const KestrelOperator *whole, int *group) {
     const int fields = whole->matrix->fields;
     const double *coupling = whole->coupling;
@@ -77,10 +90,19 @@ int kestrel_operator_groups(const KestrelOperator *whole, int *group) {
     }
     int count = 0;
     for (int a = 0; a < fields; a++) {
-        if (group[a] < 0) {
-            group[a] = count++;
-            join_group(fields, coupling, least, a, group);
+        if (group[a] >= 0) {
+            continue;
         }
+        group[a] = count;
+        join_group(fields, coupling, least, a, group);
+        gboolean repeats = FALSE;
+        for (int earlier = 0; earlier < count; earlier++) {
+            repeats = repeats || are_alike(whole->matrix, group, earlier, count);
+        }
+        for (int b = 0; repeats && b < fields; b++) {
+            group[b] = group[b] == count ? fields : group[b];
+        }
+        count += !repeats;
     }
     return count;
 }
@@ -107,14 +129,21 @@ static void choose_weights(KestrelModeBlock *block, const KestrelOperator *whole
     LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'S', members, own, members, &low, &high, block->weight);
 }
 
-/* The members' entries of one member's column, at `count` points of an array of all fields. */
+/* The fields from the first member to the last. */
+static KestrelRange span_of(const KestrelModeBlock *block) {
+    return (KestrelRange){block->field[0], block->field[block->members - 1] + 1};
+}
+
+/* The members' entries of one member's column, at `count` points of an array of their span. */
 static void gather(const KestrelModeBlock *block, const double *entry, int member, size_t count,
                    double *out) {
     const int members = block->members;
+    const KestrelRange span = span_of(block);
     for (int a = 0; a < members; a++) {
         const double scale = block->weight[member] / block->weight[a];
         for (size_t point = 0; point < count; point++) {
-            out[point * members + a] = scale * entry[point * block->fields + block->field[a]];
+            out[point * members + a] =
+                scale * entry[point * (span.end - span.first) + block->field[a] - span.first];
         }
     }
 }
@@ -129,13 +158,14 @@ static void find_free(KestrelModeBlock *block, const KestrelOperator *whole, int
     g_autofree double *singular = g_new(double, 2 * (size_t)members);
     double *basis = block->end[end] = g_new(double, (size_t)members *members);
     const int point = end * (block->points - 1);
+    const KestrelRange span = span_of(block);
+    const size_t width = span.end - span.first;
     g_autofree double *entries = kestrel_block_matrix_extract(
-        whole->matrix, (KestrelWindow){{point, point + 1}, {0, block->points}, {0, block->fields}},
-        TRUE);
+        whole->matrix, (KestrelWindow){{point, point + 1}, {0, block->points}, span}, TRUE);
     for (int column = 0; column < size; column++) {
         const size_t source =
-            (size_t)(column / members) * block->fields + block->field[column % members];
-        gather(block, entries + source * block->fields, column % members, 1,
+            column / members * width + block->field[column % members] - span.first;
+        gather(block, entries + source * width, column % members, 1,
                rows + (size_t)column * members);
     }
     const gboolean solved =
@@ -169,8 +199,8 @@ static void find_column(const KestrelModeBlock *block, const Strip *strip, int p
         point == 0 || point == block->points - 1 ? block->end[point > 0] + which * members : NULL;
     memset(scratch, 0, sizeof(double) * count * members);
     for (int a = combination ? 0 : which; a < (combination ? members : which + 1); a++) {
-        gather(block, strip->entries + block->field[a] * strip->height, a, count,
-               scratch + count * members);
+        gather(block, strip->entries + (block->field[a] - block->field[0]) * strip->height, a,
+               count, scratch + count * members);
         cblas_daxpy(count * members, combination ? combination[a] : 1, scratch + count * members, 1,
                     scratch, 1);
     }
@@ -190,34 +220,31 @@ static void compress(KestrelModeBlock *block, const KestrelOperator *whole) {
     g_autofree double *scratch = g_new0(double, 3 * size);
     double *values = scratch + 2 * size;
     block->start = g_new0(size_t, block->size + 1);
-    size_t room = 0;
+    block->top = g_new0(int, block->size + 1);
+    g_autoptr(GArray) entries = g_array_new(FALSE, FALSE, sizeof(double));
     for (int point = 0, column = 0; point < block->points; point++) {
-        const Strip strip = strip_of(whole->matrix, point);
-        const int top = unknown_at(block, strip.rows.first);
-        const int height = unknown_at(block, strip.rows.end) - top;
+        const Strip strip = strip_of(whole->matrix, point, span_of(block));
+        const int offset = unknown_at(block, strip.rows.first);
         for (int which = 0; column < unknown_at(block, point + 1); which++, column++) {
-            const size_t first = block->start[column];
-            if (first + height >= room) {
-                room = 2 * room + 64 * (size_t)height;
-                block->row = g_renew(int, block->row, room);
-                block->entry = g_renew(double, block->entry, room);
+            find_column(block, &strip, point, which, scratch, values + offset);
+            KestrelRange rows = {offset, unknown_at(block, strip.rows.end)};
+            while (rows.first < column && values[rows.first] == 0) {
+                rows.first++;
             }
-            find_column(block, &strip, point, which, scratch, values);
-            size_t next = first;
-            for (int row = 0; row < height; row++) {
-                block->row[next] = top + row;
-                block->entry[next] = values[row];
-                next += values[row] != 0;
+            while (rows.end > column + 1 && values[rows.end - 1] == 0) {
+                rows.end--;
             }
-            block->start[column + 1] = next;
-            block->norm = fmax(block->norm, cblas_dasum(height, values, 1));
-            if (next > first) {
-                const int reach = MAX(column - block->row[first], block->row[next - 1] - column);
-                block->bandwidth = MAX(block->bandwidth, reach);
-            }
+            g_array_append_vals(entries, values + rows.first, rows.end - rows.first);
+            block->top[column] = rows.first;
+            block->start[column + 1] = entries->len;
+            block->norm =
+                fmax(block->norm, cblas_dasum(rows.end - rows.first, values + rows.first, 1));
+            block->bandwidth =
+                MAX(block->bandwidth, MAX(column - rows.first, rows.end - 1 - column));
         }
         g_free(strip.entries);
     }
+    block->entry = g_array_steal(entries, NULL);
 }
 
 KestrelModeBlock *kestrel_mode_block_new(const KestrelOperator *whole, const int *group,
@@ -226,11 +253,7 @@ KestrelModeBlock *kestrel_mode_block_new(const KestrelOperator *whole, const int
     block->points = whole->matrix->points;
     block->fields = whole->matrix->fields;
     block->field = g_new0(int, block->fields);
-    for (int a = 0; a < block->fields; a++) {
-        if (group[a] == which) {
-            block->field[block->members++] = a;
-        }
-    }
+    block->members = list_members(block->fields, group, which, block->field);
     g_assert(block->members > 0);
     choose_weights(block, whole);
     find_free(block, whole, 0);
@@ -245,7 +268,7 @@ void kestrel_mode_block_free(KestrelModeBlock *block) {
         return;
     }
     g_free(block->start);
-    g_free(block->row);
+    g_free(block->top);
     g_free(block->entry);
     g_free(block->field);
     g_free(block->weight);
@@ -254,23 +277,28 @@ void kestrel_mode_block_free(KestrelModeBlock *block) {
     g_free(block);
 }
 
-void kestrel_mode_block_apply(const KestrelModeBlock *block, const double *in, double *out) {
-    memset(out, 0, sizeof(double) * block->size);
+/* out += factor × a column */
+static void add_column(const KestrelModeBlock *block, int column, double factor, double *out) {
+    cblas_daxpy((int)(block->start[column + 1] - block->start[column]), factor,
+                block->entry + block->start[column], 1, out + block->top[column], 1);
+}
+
+void kestrel_mode_block_apply(const KestrelModeBlock *block, int count, const double *in,
+                              double *out) {
+    const size_t n = block->size;
+    memset(out, 0, sizeof(double) * n * count);
     for (int column = 0; column < block->size; column++) {
-        for (size_t i = block->start[column]; i < block->start[column + 1]; i++) {
-            out[block->row[i]] += block->entry[i] * in[column];
+        for (int i = 0; i < count; i++) {
+            add_column(block, column, in[i * n + column], out + i * n);
         }
     }
 }
 
-double *kestrel_mode_block_dense(const KestrelModeBlock *block) {
-    double *matrix = g_new0(double, (size_t)block->size * block->size);
+void kestrel_mode_block_add(const KestrelModeBlock *block, double factor, double *matrix,
+                            size_t stride) {
     for (int column = 0; column < block->size; column++) {
-        for (size_t i = block->start[column]; i < block->start[column + 1]; i++) {
-            matrix[(size_t)column * block->size + block->row[i]] = block->entry[i];
-        }
+        add_column(block, column, factor, matrix + column * stride);
     }
-    return matrix;
 }
 
 double complex *kestrel_mode_block_lift(const KestrelModeBlock *block,

@@ -16,9 +16,9 @@ typedef struct {
     int bandwidth;
     double norm; /* the largest sum of magnitudes in a column */
 
-    /* Compressed columns. */
+    /* Each column from its first entry, in the row `top`, to its last. */
     size_t *start;
-    int *row;
+    int *top;
     double *entry;
 
     /* The way back to the operator's unknowns. */
@@ -33,16 +33,20 @@ typedef struct {
  * coupling, or NaN if an entry is not finite. */
 double kestrel_operator_weigh(KestrelOperator *whole);
 
-/* Numbers the groups of fields that the operator couples, and returns how many there are. */
+/* Numbers the groups of fields that the operator couples, and returns how many there are. One that
+ * has the same operator as an earlier one is not counted, and gets a number beyond them. */
 int kestrel_operator_groups(const KestrelOperator *whole, int *group);
 
 KestrelModeBlock *kestrel_mode_block_new(const KestrelOperator *whole, const int *group, int which);
 void kestrel_mode_block_free(KestrelModeBlock *block);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelModeBlock, kestrel_mode_block_free)
 
-void kestrel_mode_block_apply(const KestrelModeBlock *block, const double *in, double *out);
-/* Column-major. Free with g_free. */
-double *kestrel_mode_block_dense(const KestrelModeBlock *block);
+/* To `count` vectors, one after another. */
+void kestrel_mode_block_apply(const KestrelModeBlock *block, int count, const double *in,
+                              double *out);
+/* Adds factor × the entry (row, column) to matrix[row + column × stride]. */
+void kestrel_mode_block_add(const KestrelModeBlock *block, double factor, double *matrix,
+                            size_t stride);
 /* A vector of the block as the operator's unknowns. Free with g_free. */
 double complex *kestrel_mode_block_lift(const KestrelModeBlock *block,
                                         const double complex *vector);

@@ -103,8 +103,9 @@ static gboolean deepen(KestrelSpectrum *spectrum) {
         if (!kestrel_memory_check(3 * sizeof(double) * pow(plane->block->size, 2), 1, "", NULL)) {
             return spectrum->failed = TRUE;
         }
-        subspace = (KestrelSubspace){plane->block->size, NULL,
-                                     kestrel_mode_block_dense(plane->block), 0, -INFINITY};
+        const size_t n = plane->block->size;
+        subspace = (KestrelSubspace){(int)n, NULL, g_new0(double, n *n), 0, -INFINITY};
+        kestrel_mode_block_add(plane->block, 1, subspace.matrix, n);
     }
     plane->size = subspace.size;
     plane->basis = subspace.basis;

@@ -38,7 +38,7 @@ static double spectral_radius(const KestrelModeBlock *block, double *vector) {
     double growth = 1;
     kestrel_start_vector(block->size, vector);
     for (int step = 0; step < SETTLE + MEASURE; step++) {
-        kestrel_mode_block_apply(block, vector, next);
+        kestrel_mode_block_apply(block, 1, vector, next);
         const double norm = cblas_dnrm2(block->size, next, 1);
         if (norm == 0) {
             return 0;
@@ -57,11 +57,8 @@ static void fill_shifted(const KestrelPropagator *propagator, const KestrelModeB
                          double *first, size_t stride) {
     for (int column = 0; column < n; column++) {
         first[column * stride + column] = propagator->sigma;
-        for (size_t i = block->start[MIN(column, block->size)];
-             column < block->size && i < block->start[column + 1]; i++) {
-            first[column * stride + block->row[i]] -= block->entry[i];
-        }
     }
+    kestrel_mode_block_add(block, -1, first, stride);
 }
 
 /* Squaring runs at the processor's peak, while a solve waits for memory. */

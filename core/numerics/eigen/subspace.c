@@ -111,9 +111,7 @@ static gboolean restrict_to(const KestrelModeBlock *block, KestrelSubspace *subs
     const int n = block->size;
     const int k = subspace->size;
     g_autofree double *image = g_new(double, (size_t)n *k);
-    for (size_t i = 0; i < (size_t)k; i++) {
-        kestrel_mode_block_apply(block, subspace->basis + i * n, image + i * n);
-    }
+    kestrel_mode_block_apply(block, k, subspace->basis, image);
     cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, k, k, n, 1, subspace->basis, n, image, n,
                 0, subspace->matrix, k);
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, k, k, -1, subspace->basis, n,

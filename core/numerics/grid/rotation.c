@@ -1,5 +1,6 @@
 #include "numerics/grid/rotation.h"
 
+#include <cblas.h>
 #include <complex.h>
 #include <math.h>
 #include <string.h>
@@ -113,4 +114,66 @@ gboolean kestrel_mirror_is_odd(const KestrelLayout *layout, int component) {
         odd ^= own->index[slot] == 2;
     }
     return odd;
+}
+
+/* out += matrix × in */
+static void add_image(const GArray *matrix, const double *in, double *out) {
+    for (int i = 0; i < (int)matrix->len; i++) {
+        const KestrelMatrixEntry entry = entry_at(matrix, i);
+        out[entry.row] += entry.value * in[entry.column];
+    }
+}
+
+/* A multiple of the part of a vector that has the spin m. */
+static void keep_spin(const KestrelLayout *layout, const GArray *spin, int m, double *vector) {
+    for (int other = 0; other <= kestrel_spatial_rank(layout); other++) {
+        double turned[KESTREL_MAX_COMPONENTS] = {0};
+        if (other != m) {
+            add_image(spin, vector, turned);
+            cblas_dscal(kestrel_layout_size(layout), other * other, vector, 1);
+            add_image(spin, turned, vector);
+        }
+    }
+}
+
+static double overlap(const KestrelLayout *layout, const double *a, const double *b) {
+    double sum = 0;
+    for (int c = 0; c < kestrel_layout_size(layout); c++) {
+        sum += kestrel_layout_component(layout, c)->multiplicity * a[c] * b[c];
+    }
+    return sum;
+}
+
+/* Adds to a basis of `count` what it lacks of a vector, and returns the new count. */
+static int extend(const KestrelLayout *layout, double *basis, int count, double *vector) {
+    const int n = kestrel_layout_size(layout);
+    for (const double *known = basis; known < basis + count * n; known += n) {
+        cblas_daxpy(n, -overlap(layout, known, vector), known, 1, vector, 1);
+    }
+    const double norm = sqrt(overlap(layout, vector, vector));
+    if (norm > 1e-6) {
+        cblas_daxpy(n, 1 / norm, vector, 1, basis + count++ * n, 1);
+    }
+    return count;
+}
+
+double *kestrel_spin_basis(const KestrelLayout *layout) {
+    const int n = kestrel_layout_size(layout);
+    g_autoptr(GArray) spin = kestrel_spin_generator(layout, 0);
+    double *basis = g_new0(double, (size_t)n *n);
+    for (int m = 0, count = 0; m <= kestrel_spatial_rank(layout); m++) {
+        const int first = count;
+        for (int i = 0; i < (m == 0 ? 2 : 1) * n; i++) {
+            double vector[KESTREL_MAX_COMPONENTS] = {0};
+            vector[i % n] = kestrel_mirror_is_odd(layout, i % n) == (i >= n);
+            keep_spin(layout, spin, m, vector);
+            count = extend(layout, basis, count, vector);
+        }
+        for (int a = first, end = m > 0 ? count : first; a < end; a++) {
+            double vector[KESTREL_MAX_COMPONENTS] = {0};
+            add_image(spin, basis + a * n, vector);
+            count = extend(layout, basis, count, vector);
+        }
+    }
+    return basis;
 }

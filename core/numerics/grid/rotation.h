@@ -27,6 +27,11 @@ gboolean kestrel_mirror_is_odd(const KestrelLayout *layout, int component);
 /* The most spatial indices that a component has. */
 int kestrel_spatial_rank(const KestrelLayout *layout);
 
+/* Orthonormal combinations of the components, one after another, by their spin m about x. Those of
+ * each m start with the ones that are even in y; for m > 0 the same follow, turned by 90°/m. Free
+ * with g_free. */
+double *kestrel_spin_basis(const KestrelLayout *layout);
+
 /* Adds factor × (a ⊗ b) to `sum`, where b is n × n. A NULL `a` is the identity on `members`, and a
  * NULL `b` that on n. */
 void kestrel_add_product(GArray *sum, double factor, const GArray *a, int members, const GArray *b,

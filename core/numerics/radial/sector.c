@@ -1,6 +1,7 @@
 #include "numerics/radial/sector.h"
 
 #include "numerics/grid/multiplet.h"
+#include "numerics/grid/rotation.h"
 #include "numerics/model/private.h"
 #include "numerics/radial/harmonics.h"
 #include "support/base/memory.h"
@@ -25,12 +26,14 @@ static double *slot_of(const KestrelSector *s, int node, int slot) {
     return s->basis + ((size_t)node * s->slots + slot) * s->components * s->columns;
 }
 
-static void fill_line(KestrelSector *s) {
+/* Spins about x do not couple where the background has that symmetry. */
+static void fill_line(KestrelSector *s, const KestrelLayout *layout) {
+    const int n = s->components;
     s->samples = 1;
-    allocate(s, (const int[]){s->components, 0}, KESTREL_BOTH_PARITIES, TRUE);
-    for (int c = 0; c < s->components; c++) {
-        s->sample[c * s->columns + c] = s->basis[c * s->columns + c] = 1;
-    }
+    allocate(s, (const int[]){n, 0}, KESTREL_BOTH_PARITIES, TRUE);
+    g_autofree double *basis = kestrel_spin_basis(layout);
+    cblas_domatcopy(CblasRowMajor, CblasTrans, n, n, 1, basis, n, s->basis, n);
+    cblas_dcopy(n * n, s->basis, 1, s->sample, 1);
 }
 
 static void fill_multiplet(KestrelSector *s, const KestrelGrid *grid, KestrelParity parity) {
@@ -152,7 +155,7 @@ KestrelSector *kestrel_sector_new(const KestrelGrid *grid, const double *scale, 
     } else if (geometry->radial) {
         fill_multiplet(s, grid, parity);
     } else {
-        fill_line(s);
+        fill_line(s, grid->layout);
     }
     find_dual(s, grid->layout, scale);
     return s;
