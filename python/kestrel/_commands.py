@@ -11,6 +11,7 @@ from . import _results
 from ._config import Config
 from ._errors import Error
 from ._library import FORCE, NO_PLOTS, RESUME, call, decode, encode, library
+from ._storage import need_h5py
 from ._task import PathLike, Paths, Progress, Task, warn
 
 R = TypeVar("R", bound=_results.Result, covariant=True)
@@ -93,6 +94,7 @@ def _command(name: str, kind: type[R], purpose: str) -> Command[R]:
     ) -> R:
         if resume and output is None:
             raise Error("resume=True needs the folder to continue; give it as `output`")
+        need_h5py()
         task = Task(name, config, set, unset, plugin_path)
         task.set_threads(threads)
         flags = (FORCE if force else 0) | (RESUME if resume else 0)

@@ -81,12 +81,18 @@ def _attributes(node: Any) -> dict[str, Any]:
     }
 
 
+def need_h5py() -> Any:
+    try:
+        import h5py
+    except ImportError:
+        raise Error("results are read with the Python package h5py; install it") from None
+    return h5py
+
+
 @contextlib.contextmanager
 def _open(path: Path) -> Iterator[Any]:
-    import h5py
-
     try:
-        with h5py.File(path, "r") as file:
+        with need_h5py().File(path, "r") as file:
             check_format(path, _attributes(file).get("format_version"))
             yield file
     except (OSError, KeyError, RuntimeError) as cause:

@@ -3,6 +3,7 @@
 import json
 import pickle
 import shutil
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -246,3 +247,10 @@ def test_the_parts_of_a_line_hold_every_eigenvalue_of_its_operator():
     # Rounding splits a triple eigenvalue by its cube root.
     assert max(distance.min(axis=0).max(), distance.min(axis=1).max()) < 1e-4
     assert len(parts) < 0.7 * len(whole), "those of a spin above 0 come twice, and are solved once"
+
+
+def test_a_missing_h5py_is_named_before_any_work(monkeypatch, scratch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(module.Error, match="the Python package h5py"):
+        module.modes(HOLE, output="out")
+    assert not (scratch / "out").exists()
