@@ -1,7 +1,8 @@
 """Timing of steps and of whole commands, in this build, in release 1 and in a peer.
 
 The machine's noise comes in bursts, so a ratio is the median over rounds that time both of its
-sides back to back.
+sides back to back. Its cores differ in speed and consecutive programs tend to alternate between
+them, so both sides run on the same core.
 """
 
 import functools
@@ -42,10 +43,20 @@ def baseline() -> Path:
     return source / "build"
 
 
-def output_of(*words: object, **variables: str) -> Result:
+def on_cores(count: int) -> Callable[[], None]:
+    return lambda: os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[-count:])
+
+
+def output_of(*words: object, threads: int = 1, **variables: str) -> Result:
     environment = {**os.environ, **variables}
-    done = subprocess.run(list(map(str, words)), env=environment, capture_output=True, check=True)
-    result: Result = json.loads(done.stdout)
+    result: Result = json.loads(
+        subprocess.check_output(
+            list(map(str, words)),
+            env=environment,
+            stderr=subprocess.PIPE,
+            preexec_fn=on_cores(threads),
+        )
+    )
     return result
 
 
@@ -54,7 +65,9 @@ def step(
 ) -> Measure:
     """Its "cost" is in ns per point and stage."""
     program = build / "tests/bench/bench-step"
-    return lambda: output_of(program, config, threads, 0.6, *settings, KESTREL_SIMD=simd)
+    return lambda: output_of(
+        program, config, threads, 0.6, *settings, threads=threads, KESTREL_SIMD=simd
+    )
 
 
 def command(
@@ -75,7 +88,11 @@ def command(
             environment = {**os.environ, "PATH": os.environ["PATH"] if plots else folder}
             start = time.perf_counter()
             process = subprocess.Popen(
-                list(map(str, words)), env=environment, stdout=output, stderr=subprocess.DEVNULL
+                list(map(str, words)),
+                env=environment,
+                stdout=output,
+                stderr=subprocess.DEVNULL,
+                preexec_fn=on_cores(threads),
             )
             _, status, usage = os.wait4(process.pid, 0)
             cost = time.perf_counter() - start
@@ -93,7 +110,8 @@ def peer() -> Measure | None:
     line = os.environ.get("KESTREL_PEER")
 
     def measure() -> Result:
-        rows = subprocess.check_output(["sh", "-c", str(line)], text=True).splitlines()
+        words = ["sh", "-c", str(line)]
+        rows = subprocess.check_output(words, text=True, preexec_fn=on_cores(1)).splitlines()
         return {"cost": median(float(row.split()[-1]) for row in rows if row.strip())}
 
     return measure if line else None

@@ -391,7 +391,7 @@ def test_a_periodic_line_of_one_point_is_refused(kestrel):
 
 @pytest.mark.long
 def test_many_subdomains_are_solved_by_iteration(kestrel):
-    """The QR algorithm would list all 4,784 eigenvalues of the first resolution."""
+    """The QR algorithm would list thousands of eigenvalues."""
     far = {"domain.range": "1.9, 401.9", "domain.subdomains": 10, "domain.spacing": "logarithmic"}
     summary = modes(kestrel, HOLE, {**far, "modes.j": 1})
     assert summary["growth_rate"] == pytest.approx(0.020685, abs=1e-6)
