@@ -107,6 +107,23 @@ void kestrel_model_evaluate_tile(const KestrelModel *model, KestrelKernelId id,
     call_tile(model, id, &call);
 }
 
+void kestrel_model_rates(const KestrelModel *model, const KestrelArguments *arguments, int tiles,
+                         double *out) {
+    KestrelCall call = call_of(model, KESTREL_KERNEL_RHS, arguments, out);
+    for (int t = 0; t < tiles; t++) {
+        /* The kernel reads in no order that the processor could foresee. */
+        const double *gauge = call.inputs[KESTREL_INPUT_GAUGE].values;
+        for (int c = 0; c < model->gauge_size; c++) {
+            __builtin_prefetch(gauge + (model->gauge_size + c) * KESTREL_LANES, 0, 2);
+        }
+        call_tile(model, KESTREL_KERNEL_RHS, &call);
+        call.output = (double *)call.output + call.output_size * KESTREL_LANES;
+        for (KestrelInput *in = call.inputs; in < call.inputs + KESTREL_INPUT_COUNT; in++) {
+            in->values = in->values ? (const double *)in->values + in->size * KESTREL_LANES : NULL;
+        }
+    }
+}
+
 static void derive(const KestrelModel *model, KestrelKernelId id, const KestrelArguments *arguments,
                    const KestrelArguments *direction, int lanes, double *out) {
     const KestrelCall call = call_of(model, id, arguments, out);

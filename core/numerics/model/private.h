@@ -63,6 +63,10 @@ static inline void kestrel_kernels_invoke(const KestrelKernelTable *table, Kestr
     table->call(id, self, call);
 }
 
+/* The right side on consecutive tiles. */
+void kestrel_model_rates(const KestrelModel *model, const KestrelArguments *arguments, int tiles,
+                         double *out);
+
 /* The component of the fields that one of such an input belongs to. */
 static inline int kestrel_input_field(const KestrelModel *model, KestrelInputId input, int c) {
     return input == KESTREL_INPUT_DDU && model->twice ? c % model->twice : c;

@@ -222,31 +222,37 @@ static void add_jumps(const Equations *e, int t) {
     }
 }
 
-static void evaluate_tile(const Equations *e, int t) {
-    const KestrelModel *model = e->sim->model;
-    const size_t length = e->sim->grid->length;
-    const size_t tile = span_of(e)->first + t;
-    const size_t at = t * length;
+/* The state and its derivatives on a tile of the batch. */
+static KestrelArguments inputs_of(const Equations *e, int t) {
+    const size_t at = t * e->sim->grid->length;
     double *const *gradient = e->work->grid.gradient;
-    KestrelArguments own = {.u = e->u + at,
-                            .du = {gradient[0] + at, gradient[1] + at, gradient[2] + at},
-                            .ddu = e->work->grid.second +
-                                   (size_t)6 * t * model->twice * KESTREL_LANES};
+    return (KestrelArguments){.u = e->u + at,
+                              .du = {gradient[0] + at, gradient[1] + at, gradient[2] + at},
+                              .ddu = e->work->grid.second +
+                                     (size_t)6 * t * e->sim->model->twice * KESTREL_LANES};
+}
+
+static void evaluate(const Equations *e) {
+    const KestrelModel *model = e->sim->model;
+    const KestrelSpan *span = span_of(e);
+    const size_t length = e->sim->grid->length;
     if (!e->sim->problem.linearized) {
-        own.gauge = core_tile(e->points, FIELD_GAUGE, tile);
-        /* The kernel reads in no order that the processor could foresee. */
-        for (int c = 0; c < model->gauge_size; c++) {
-            __builtin_prefetch(own.gauge + (model->gauge_size + c) * KESTREL_LANES, 0, 2);
-        }
-        kestrel_model_evaluate_tile(model, KESTREL_KERNEL_RHS, &own, e->work->rate + at);
+        KestrelArguments own = inputs_of(e, 0);
+        own.gauge = core_tile(e->points, FIELD_GAUGE, span->first);
+        kestrel_model_rates(model, &own, span->tiles, e->work->rate);
         return;
     }
-    const double *du = core_tile(e->points, FIELD_GRADIENT, tile);
-    const KestrelArguments base = {.u = core_tile(e->points, FIELD_BACKGROUND, tile),
-                                   .du = {du, du + length, du + 2 * length},
-                                   .gauge = core_tile(e->points, FIELD_GAUGE, tile),
-                                   .ddu = core_tile(e->points, FIELD_SECOND, tile)};
-    kestrel_model_difference_tile(model, KESTREL_KERNEL_RHS, &base, &own, e->work->rate + at);
+    for (int t = 0; t < span->tiles; t++) {
+        const size_t tile = span->first + t;
+        const double *du = core_tile(e->points, FIELD_GRADIENT, tile);
+        const KestrelArguments own = inputs_of(e, t);
+        const KestrelArguments base = {.u = core_tile(e->points, FIELD_BACKGROUND, tile),
+                                       .du = {du, du + length, du + 2 * length},
+                                       .gauge = core_tile(e->points, FIELD_GAUGE, tile),
+                                       .ddu = core_tile(e->points, FIELD_SECOND, tile)};
+        kestrel_model_difference_tile(model, KESTREL_KERNEL_RHS, &base, &own,
+                                      e->work->rate + t * length);
+    }
 }
 
 void kestrel_equations_rate(const Equations *equations) {
@@ -260,9 +266,8 @@ void kestrel_equations_rate(const Equations *equations) {
     }
     if (tables) {
         kestrel_tables_apply(equations, tables);
-    }
-    for (int t = 0; !tables && t < tiles; t++) {
-        evaluate_tile(equations, t);
+    } else {
+        evaluate(equations);
     }
     if (absolute) {
         kestrel_table_apply(absolute, work->grid.jump[0], TRUE, work->rate);
