@@ -1,7 +1,6 @@
 #include "numerics/grid/multiplet.h"
 
 #include <cblas.h>
-#include <math.h>
 
 int kestrel_multiplet_members(const KestrelLayout *layout, int j) {
     return 2 * MIN(j, kestrel_spatial_rank(layout) + 1) + 1;
@@ -27,30 +26,13 @@ static gboolean is_odd(const KestrelLayout *layout, int place) {
 /* Gram-Schmidt on the projector's columns of one parity. Returns the new size of the basis. */
 static int extend_basis(KestrelMultiplet *m, const KestrelLayout *layout, const double *columns,
                         gboolean odd, int count) {
-    const int n = kestrel_layout_size(layout);
     const int size = m->size;
     for (int column = 0; column < size; column++) {
         if (is_odd(layout, column) != odd || columns[column * size + column] == 0) {
             continue;
         }
-        double *vector = m->basis + count * size;
-        double *dual = m->dual + count * size;
-        cblas_dcopy(size, columns + column * size, 1, vector, 1);
-        for (int pass = 0; pass < 2 * count; pass++) {
-            const int k = pass % count;
-            const double overlap = cblas_ddot(size, m->dual + k * size, 1, vector, 1);
-            cblas_daxpy(size, -overlap, m->basis + k * size, 1, vector, 1);
-        }
-        for (int i = 0; i < size; i++) {
-            vector[i] = fabs(vector[i]) < 1e-12 ? 0 : vector[i];
-            dual[i] = kestrel_layout_component(layout, i % n)->multiplicity * vector[i];
-        }
-        const double norm = sqrt(cblas_ddot(size, dual, 1, vector, 1));
-        if (norm > 1e-6) {
-            cblas_dscal(size, 1 / norm, vector, 1);
-            cblas_dscal(size, 1 / norm, dual, 1);
-            count++;
-        }
+        cblas_dcopy(size, columns + column * size, 1, m->basis + count * size, 1);
+        count = kestrel_basis_extend(layout, size, m->basis, m->dual, count);
     }
     return count;
 }
@@ -66,17 +48,9 @@ KestrelMultiplet *kestrel_multiplet_new(const KestrelSimd *simd, const KestrelLa
     m->transverse[0] = kestrel_sparse_new(m->size, along_x);
     m->transverse[1] = kestrel_sparse_new(m->size, along_y);
 
-    /* −H_z² has the eigenvalues 0, 1, 4, ... */
     g_autoptr(GArray) about_z = generator(layout, j, m->members, 2, 1);
-    g_autoptr(GArray) entries = kestrel_entries_new();
-    kestrel_add_square(entries, -1, about_z);
-    g_autoptr(KestrelSparse) square = kestrel_sparse_new(m->size, entries);
-    double eigenvalues[2 * KESTREL_MAX_RANK + 2];
-    const int count = m->members / 2 + kestrel_spatial_rank(layout) + 1;
-    for (int k = 0; k < count; k++) {
-        eigenvalues[k] = k * k;
-    }
-    g_autoptr(GArray) projector = kestrel_sparse_projector(simd, square, eigenvalues, count, 1);
+    g_autoptr(GArray) projector = kestrel_spin_projector(
+        simd, about_z, m->size, 0, m->members / 2 + kestrel_spatial_rank(layout));
     m->projector = kestrel_sparse_new(m->size, projector);
 
     g_autofree double *columns = g_new0(double, (size_t)m->size * m->size);

@@ -116,63 +116,67 @@ gboolean kestrel_mirror_is_odd(const KestrelLayout *layout, int component) {
     return odd;
 }
 
-/* out += matrix × in */
-static void add_image(const GArray *matrix, const double *in, double *out) {
+static void apply(const GArray *matrix, int n, const double *in, double *out) {
+    memset(out, 0, sizeof *out * n);
     for (int i = 0; i < (int)matrix->len; i++) {
         const KestrelMatrixEntry entry = entry_at(matrix, i);
         out[entry.row] += entry.value * in[entry.column];
     }
 }
 
-/* A multiple of the part of a vector that has the spin m. */
-static void keep_spin(const KestrelLayout *layout, const GArray *spin, int m, double *vector) {
-    for (int other = 0; other <= kestrel_spatial_rank(layout); other++) {
-        double turned[KESTREL_MAX_COMPONENTS] = {0};
-        if (other != m) {
-            add_image(spin, vector, turned);
-            cblas_dscal(kestrel_layout_size(layout), other * other, vector, 1);
-            add_image(spin, turned, vector);
-        }
-    }
-}
-
-static double overlap(const KestrelLayout *layout, const double *a, const double *b) {
-    double sum = 0;
-    for (int c = 0; c < kestrel_layout_size(layout); c++) {
-        sum += kestrel_layout_component(layout, c)->multiplicity * a[c] * b[c];
-    }
-    return sum;
-}
-
-/* Adds to a basis of `count` what it lacks of a vector, and returns the new count. */
-static int extend(const KestrelLayout *layout, double *basis, int count, double *vector) {
+int kestrel_basis_extend(const KestrelLayout *layout, int size, double *basis, double *duals,
+                         int count) {
     const int n = kestrel_layout_size(layout);
-    for (const double *known = basis; known < basis + count * n; known += n) {
-        cblas_daxpy(n, -overlap(layout, known, vector), known, 1, vector, 1);
+    double *vector = basis + count * size;
+    double *dual = duals + count * size;
+    for (int pass = 0; pass < 2 * count; pass++) {
+        const int k = pass % count;
+        const double overlap = cblas_ddot(size, duals + k * size, 1, vector, 1);
+        cblas_daxpy(size, -overlap, basis + k * size, 1, vector, 1);
     }
-    const double norm = sqrt(overlap(layout, vector, vector));
+    for (int i = 0; i < size; i++) {
+        vector[i] = fabs(vector[i]) < 1e-12 ? 0 : vector[i];
+        dual[i] = kestrel_layout_component(layout, i % n)->multiplicity * vector[i];
+    }
+    const double norm = sqrt(cblas_ddot(size, dual, 1, vector, 1));
     if (norm > 1e-6) {
-        cblas_daxpy(n, 1 / norm, vector, 1, basis + count++ * n, 1);
+        cblas_dscal(size, 1 / norm, vector, 1);
+        cblas_dscal(size, 1 / norm, dual, 1);
+        count++;
     }
     return count;
 }
 
-double *kestrel_spin_basis(const KestrelLayout *layout) {
+GArray *kestrel_spin_projector(const KestrelSimd *simd, const GArray *generator, int size, int m,
+                               int max_m) {
+    g_autoptr(GArray) entries = kestrel_entries_new();
+    kestrel_add_square(entries, -1, generator);
+    g_autoptr(KestrelSparse) square = kestrel_sparse_new(size, entries);
+    double eigenvalues[2 * KESTREL_MAX_RANK + 2];
+    for (int k = 0; k <= max_m; k++) {
+        eigenvalues[k] = pow((m + k) % (max_m + 1), 2);
+    }
+    return kestrel_sparse_projector(simd, square, eigenvalues, max_m + 1, 1);
+}
+
+double *kestrel_spin_basis(const KestrelSimd *simd, const KestrelLayout *layout) {
     const int n = kestrel_layout_size(layout);
+    const int rank = kestrel_spatial_rank(layout);
     g_autoptr(GArray) spin = kestrel_spin_generator(layout, 0);
-    double *basis = g_new0(double, (size_t)n *n);
-    for (int m = 0, count = 0; m <= kestrel_spatial_rank(layout); m++) {
+    double *basis = g_new0(double, (size_t)(n + 1) * n);
+    g_autofree double *duals = g_new0(double, (size_t)(n + 1) * n);
+    for (int m = 0, count = 0; m <= rank; m++) {
+        g_autoptr(GArray) projector = kestrel_spin_projector(simd, spin, n, m, rank);
         const int first = count;
         for (int i = 0; i < (m == 0 ? 2 : 1) * n; i++) {
             double vector[KESTREL_MAX_COMPONENTS] = {0};
             vector[i % n] = kestrel_mirror_is_odd(layout, i % n) == (i >= n);
-            keep_spin(layout, spin, m, vector);
-            count = extend(layout, basis, count, vector);
+            apply(projector, n, vector, basis + count * n);
+            count = kestrel_basis_extend(layout, n, basis, duals, count);
         }
         for (int a = first, end = m > 0 ? count : first; a < end; a++) {
-            double vector[KESTREL_MAX_COMPONENTS] = {0};
-            add_image(spin, basis + a * n, vector);
-            count = extend(layout, basis, count, vector);
+            apply(spin, n, basis + a * n, basis + count * n);
+            count = kestrel_basis_extend(layout, n, basis, duals, count);
         }
     }
     return basis;

@@ -27,10 +27,18 @@ gboolean kestrel_mirror_is_odd(const KestrelLayout *layout, int component);
 /* The most spatial indices that a component has. */
 int kestrel_spatial_rank(const KestrelLayout *layout);
 
+/* A step of Gram-Schmidt on vectors of `size` components, which count with their multiplicity. The
+ * candidate follows the `count` vectors of the basis. Returns the new count. */
+int kestrel_basis_extend(const KestrelLayout *layout, int size, double *basis, double *duals,
+                         int count);
+/* The projector on the eigenvalue m² of −generator², which has 0, 1, 4, ... up to max_m². */
+GArray *kestrel_spin_projector(const KestrelSimd *simd, const GArray *generator, int size, int m,
+                               int max_m);
+
 /* Orthonormal combinations of the components, one after another, by their spin m about x. Those of
  * each m start with the ones that are even in y; for m > 0 the same follow, turned by 90°/m. Free
  * with g_free. */
-double *kestrel_spin_basis(const KestrelLayout *layout);
+double *kestrel_spin_basis(const KestrelSimd *simd, const KestrelLayout *layout);
 
 /* Adds factor × (a ⊗ b) to `sum`, where b is n × n. A NULL `a` is the identity on `members`, and a
  * NULL `b` that on n. */

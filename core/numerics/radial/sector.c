@@ -27,11 +27,11 @@ static double *slot_of(const KestrelSector *s, int node, int slot) {
 }
 
 /* Spins about x do not couple where the background has that symmetry. */
-static void fill_line(KestrelSector *s, const KestrelLayout *layout) {
+static void fill_line(KestrelSector *s, const KestrelGrid *grid) {
     const int n = s->components;
     s->samples = 1;
     allocate(s, (const int[]){n, 0}, KESTREL_BOTH_PARITIES, TRUE);
-    g_autofree double *basis = kestrel_spin_basis(layout);
+    g_autofree double *basis = kestrel_spin_basis(grid->simd, grid->layout);
     cblas_domatcopy(CblasRowMajor, CblasTrans, n, n, 1, basis, n, s->basis, n);
     cblas_dcopy(n * n, s->basis, 1, s->sample, 1);
 }
@@ -155,7 +155,7 @@ KestrelSector *kestrel_sector_new(const KestrelGrid *grid, const double *scale, 
     } else if (geometry->radial) {
         fill_multiplet(s, grid, parity);
     } else {
-        fill_line(s, grid->layout);
+        fill_line(s, grid);
     }
     find_dual(s, grid->layout, scale);
     return s;
