@@ -241,12 +241,16 @@ void kestrel_propagator_apply(KestrelPropagator *propagator, double *vector) {
     }
 }
 
-void kestrel_propagator_smooth(KestrelPropagator *propagator, double *vector) {
-    if (propagator->panels) {
-        substitute(propagator,
-                   memcpy(propagator->scratch, vector, sizeof(double) * propagator->size));
-        cblas_daxpby(propagator->size, propagator->sigma, propagator->scratch, 1, 0, vector, 1);
+gboolean kestrel_propagator_smooth(KestrelPropagator *propagator, int count, double *vectors) {
+    if (!propagator->panels) {
+        return FALSE;
     }
+    const int n = propagator->size;
+    for (double *vector = vectors; vector < vectors + (size_t)count * n; vector += n) {
+        substitute(propagator, memcpy(propagator->scratch, vector, sizeof(double) * n));
+        cblas_daxpby(n, propagator->sigma, propagator->scratch, 1, 0, vector, 1);
+    }
+    return TRUE;
 }
 
 double kestrel_propagator_cost(const KestrelPropagator *propagator) {

@@ -16,9 +16,10 @@ void kestrel_propagator_free(KestrelPropagator *propagator);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(KestrelPropagator, kestrel_propagator_free)
 
 void kestrel_propagator_apply(KestrelPropagator *propagator, double *vector);
-/* Applies σ (σ − L)⁻¹ if L has a band. That keeps an invariant subspace, and removes the errors
- * along the stiffest eigenvectors, which E hardly damps. */
-void kestrel_propagator_smooth(KestrelPropagator *propagator, double *vector);
+/* Applies σ (σ − L)⁻¹ to `count` vectors, or returns FALSE if L has no band. That keeps an
+ * invariant subspace, and removes the errors along the stiffest eigenvectors, which E hardly damps.
+ */
+gboolean kestrel_propagator_smooth(KestrelPropagator *propagator, int count, double *vectors);
 /* The multiplications in one application. */
 double kestrel_propagator_cost(const KestrelPropagator *propagator);
 /* The largest growth rate among eigenvalues whose image has at most this modulus, itself <= 1. */

@@ -139,11 +139,8 @@ static gboolean project(const KestrelArnoldi *arnoldi, Ritz *ritz, KestrelSubspa
     cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n, k, m, 1, arnoldi->basis, n,
                 ritz->vectors, m, 0, subspace->basis, n);
     for (int round = 0; !restrict_to(arnoldi->block, subspace); round++) {
-        if (round == 2) {
+        if (round == 2 || !kestrel_propagator_smooth(arnoldi->propagator, k, subspace->basis)) {
             return FALSE;
-        }
-        for (size_t i = 0; i < (size_t)k; i++) {
-            kestrel_propagator_smooth(arnoldi->propagator, subspace->basis + i * n);
         }
         LAPACKE_dgeqrf(LAPACK_COL_MAJOR, n, k, subspace->basis, n, work);
         LAPACKE_dorgqr(LAPACK_COL_MAJOR, n, k, k, subspace->basis, n, work);
